@@ -1,0 +1,1 @@
+"""Controllers and the methods that design them."""

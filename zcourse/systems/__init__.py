@@ -1,0 +1,1 @@
+"""Processes, polynomials in z^-1, discretisation, stability and the simulator."""

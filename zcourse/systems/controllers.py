@@ -1,0 +1,76 @@
+"""Everything that ``simulate`` accepts as a controller, behind one interface."""
+
+import copy
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import control as ct
+import numpy as np
+
+from . import checks
+from .recursion import Recursion
+
+
+def sample_time_of(part: Any, name: str) -> float | None:
+    """Return the sample time that a controller or filter brings with it, if any."""
+    if isinstance(part, ct.LTI) and not _is_gain(part):
+        return float(checks.discrete(part, name).dt)
+    return getattr(part, "dt", None) or None
+
+
+def _is_gain(system: ct.LTI) -> bool:
+    return system.dt is None and system.issiso() and not len(system.poles()) + len(system.zeros())
+
+
+def as_filter(part: Any, name: str) -> Callable[[float], float]:
+    """Turn a gain or a discrete transfer function into a function of the newest sample."""
+    if isinstance(part, ct.LTI):
+        if not _is_gain(part):
+            return Recursion(checks.discrete(part, name)).step
+        part = part.dcgain()
+    gain = checks.number(part, name)
+    return lambda e: gain * e
+
+
+class Driver:
+    """A private copy of the caller's controller, at rest.
+
+    ``step(r, y)`` asks it for a move. ``adds_feedforward`` says that ``step`` also takes
+    ``feedforward=``, and ``track(u)``, where there is one, is told the move that was really made.
+    """
+
+    def __init__(self, controller: Any) -> None:
+        self.track: Callable[[float], None] | None = None
+        self.controller = controller
+        step: Callable[..., float]
+        if controller is None or isinstance(controller, ct.LTI | int | float | np.number):
+            step = as_filter(0.0 if controller is None else controller, "The controller")
+        elif isinstance(controller, type):
+            raise TypeError(
+                f"The controller is the class {controller.__name__} itself. "
+                f"Make one first: {controller.__name__}(...)."
+            )
+        elif hasattr(controller, "step") or callable(controller):
+            self.controller = copy.deepcopy(controller)
+            owner = getattr(self.controller, "__self__", self.controller)
+            if hasattr(owner, "reset"):
+                owner.reset()
+            self.track = getattr(owner, "track", None)
+            step = getattr(self.controller, "step", self.controller)
+        else:
+            raise TypeError(
+                "The controller must be a gain, a discrete transfer function, a function "
+                f"f(r, y) or an object with .step(r, y), but it is {controller!r:.60}."
+            )
+        signature = inspect.signature(step)
+        self.adds_feedforward = "feedforward" in signature.parameters
+        needed = sum(p.default is p.empty for p in signature.parameters.values())
+        if len(signature.parameters) == 0 or needed > 2:
+            raise TypeError(
+                f"The controller takes {signature}, but the loop calls it with (r, y), "
+                "or with (e) if it has one argument. Give any others default values."
+            )
+        variadic = any(p.kind is p.VAR_POSITIONAL for p in signature.parameters.values())
+        on_error = not variadic and (needed == 1 or len(signature.parameters) == 1)
+        self.step: Callable[..., float] = (lambda r, y: step(r - y)) if on_error else step

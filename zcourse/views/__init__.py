@@ -1,0 +1,1 @@
+"""Plots, block diagrams, typeset maths and the live figure behind every slider."""
