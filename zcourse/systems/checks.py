@@ -8,7 +8,7 @@ import control as ct
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 MAX_DELAY_SAMPLES = 100_000
 

@@ -139,7 +139,7 @@ def zoh(process: Process | ct.TransferFunction, dt: float) -> ct.TransferFunctio
     for _ in poles:
         pulse.append(held.C @ x)
         x = held.Phi @ x
-    b = np.convolve(a, pulse)[: len(a) + held.late]
+    b = np.convolve(a, np.array(pulse, dtype=float))[: len(a) + held.late]
     return zinv(delayed(b, held.delay), a, dt)
 
 
