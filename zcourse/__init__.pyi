@@ -6,3 +6,8 @@ from .systems.polynomials import zinv as zinv
 from .systems.process import Process as Process
 from .systems.process import zoh as zoh
 from .systems.simulator import simulate as simulate
+from .views.diagrams import diagram as diagram
+from .views.explore import explore as explore
+from .views.plots import plot as plot
+from .views.style import legend as legend
+from .views.style import style as style
