@@ -1,4 +1,5 @@
 from . import demos as demos
+from .design.pid import PID as PID
 from .systems.checks import DesignWarning as DesignWarning
 from .systems.margins import margins as margins
 from .systems.polynomials import coefficients as coefficients
