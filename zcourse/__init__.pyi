@@ -1,5 +1,6 @@
 from . import demos as demos
 from .design.pid import PID as PID
+from .design.synthesis import dahlin as dahlin
 from .design.synthesis import deadbeat as deadbeat
 from .design.synthesis import direct_synthesis as direct_synthesis
 from .design.synthesis import minimal_prototype as minimal_prototype
