@@ -4,6 +4,7 @@ from .design.synthesis import dahlin as dahlin
 from .design.synthesis import deadbeat as deadbeat
 from .design.synthesis import direct_synthesis as direct_synthesis
 from .design.synthesis import minimal_prototype as minimal_prototype
+from .design.synthesis import vogel_edgar as vogel_edgar
 from .systems.checks import DesignWarning as DesignWarning
 from .systems.margins import margins as margins
 from .systems.polynomials import coefficients as coefficients
