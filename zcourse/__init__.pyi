@@ -1,5 +1,6 @@
 from . import demos as demos
 from .design.pid import PID as PID
+from .design.ringing import remove_ringing as remove_ringing
 from .design.ringing import ringing_poles as ringing_poles
 from .design.synthesis import dahlin as dahlin
 from .design.synthesis import deadbeat as deadbeat
