@@ -1,4 +1,5 @@
 from . import demos as demos
+from .design.imc import IMC as IMC
 from .design.pid import PID as PID
 from .design.ringing import remove_ringing as remove_ringing
 from .design.ringing import ringing_poles as ringing_poles
