@@ -1,6 +1,7 @@
 from . import demos as demos
 from .design.imc import IMC as IMC
 from .design.pid import PID as PID
+from .design.predictors import AnalyticalPredictor as AnalyticalPredictor
 from .design.predictors import SmithPredictor as SmithPredictor
 from .design.ringing import remove_ringing as remove_ringing
 from .design.ringing import ringing_poles as ringing_poles
