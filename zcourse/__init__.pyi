@@ -1,4 +1,5 @@
 from . import demos as demos
+from .design.feedforward import feedforward as feedforward
 from .design.imc import IMC as IMC
 from .design.pid import PID as PID
 from .design.predictors import AnalyticalPredictor as AnalyticalPredictor
