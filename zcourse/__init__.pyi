@@ -12,6 +12,10 @@ from .design.synthesis import direct_synthesis as direct_synthesis
 from .design.synthesis import minimal_prototype as minimal_prototype
 from .design.synthesis import vogel_edgar as vogel_edgar
 from .systems.checks import DesignWarning as DesignWarning
+from .systems.difference import DifferenceEquation as DifferenceEquation
+from .systems.discretize import discretize as discretize
+from .systems.inverse import inverse_z as inverse_z
+from .systems.jury import jury as jury
 from .systems.margins import margins as margins
 from .systems.polynomials import coefficients as coefficients
 from .systems.polynomials import zinv as zinv
@@ -20,6 +24,7 @@ from .systems.process import zoh as zoh
 from .systems.simulator import simulate as simulate
 from .views.diagrams import diagram as diagram
 from .views.explore import explore as explore
+from .views.maths import show as show
 from .views.plots import plot as plot
 from .views.style import legend as legend
 from .views.style import style as style
