@@ -37,7 +37,7 @@ def test_lesson_02_limits():
 def test_dead_time_is_exact_at_any_gain(K):
     m = zc.margins(zc.Process(K / s, delay=2))
     assert (m.gain, m.phase_crossover, m.gain_crossover) == approx((np.pi / 4 / K, np.pi / 4, K))
-    assert (m.phase > 0) == m.stable == (K < np.pi / 4)
+    assert (m.phase > 0) == m.stable == (np.pi / 4 > K)
 
 
 @pytest.mark.parametrize("N", [1, 100, 20_000])

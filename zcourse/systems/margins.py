@@ -77,7 +77,7 @@ def margins(L: ct.TransferFunction | Process) -> Margins:
     --------
     >>> from zcourse import zoh
     >>> margins(2 * zoh(ct.tf([1], [1, 1]), dt=1))
-    Stable: gain margin 1.082 at 3.142 rad/s, phase margin 31.59 degrees at 2.39 rad/s
+    Stable: gain margin 1.082 at 3.142 rad/s, phase margin 37.93 degrees at 2.251 rad/s
     """
     loop = Loop(L)
     if loop.gain == 0:

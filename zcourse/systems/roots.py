@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .checks import Array
-from .polynomials import has_unit_root, without_unit_root
+from .polynomials import has_unit_root, trim, without_unit_root
 
 MAX_DEGREE = 1000
 ROUNDING = 4 * float(np.finfo(float).eps)
@@ -45,3 +45,39 @@ def roots(p: Array) -> NDArray[np.complex128]:
     for root in (1.0, -1.0):
         found[np.abs(found - root) < 1e-10] = root
     return np.concatenate([exact, found])
+
+
+def grouped_roots(p: Array) -> list[tuple[complex, int]]:
+    """Return each root in z once, with how often it repeats, from right to left.
+
+    Rounding splits a triple root into three that are about 1e-5 apart. This joins them again.
+    """
+    rest, exact = split_unit_roots(trim(p))
+    groups = [(complex(root), exact.count(root)) for root in set(exact)]
+    if p.any() and len(p) > len(trim(p)):
+        groups.append((0j, len(p) - len(trim(p))))
+    left = plain_roots(rest)
+    while left.size:
+        left = left[np.argsort(np.abs(left - left[0]))]
+        close = int(np.sum(np.abs(left[:12] - left[0]) <= 0.2 * abs(left[0])))
+        count = next(m for m in range(close, 0, -1) if _repeats(rest, left[:m]))
+        root, left = left[:count].mean(), left[count:]
+        real, imag = (x if abs(x) > 1e-10 * abs(root) else 0.0 for x in (root.real, root.imag))
+        groups.append((complex(real, imag), count))
+    return sorted(groups, key=lambda g: (-round(g[0].real, 8), -g[0].imag))
+
+
+def _repeats(p: Array, cluster: NDArray[np.complex128]) -> bool:
+    """Say whether p and its derivatives vanish, to rounding, in the middle of the cluster."""
+    if len(cluster) == 1:
+        return True
+    middle = cluster.mean()
+    if abs(middle) > 1:  # high powers would overflow
+        p, middle = p[::-1], 1 / middle
+    for order in range(len(cluster)):
+        terms = p * middle ** np.arange(len(p))[::-1]
+        slack = 1e4 if order == len(cluster) - 1 else 10  # the last feels the error in the middle
+        if abs(terms.sum()) > slack * ROUNDING * np.abs(terms).sum():
+            return False
+        p = np.polyder(p)
+    return True

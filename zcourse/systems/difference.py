@@ -1,0 +1,81 @@
+"""A transfer function as the update equation that a computer runs."""
+
+import math
+
+import control as ct
+import numpy as np
+
+from . import checks, latex
+from .latex import Maths
+from .recursion import Recursion
+
+
+class DifferenceEquation(Recursion):
+    """u[n] = b[0] e[n] + b[1] e[n-1] + ... - a[1] u[n-1] - ..., starting from rest.
+
+    It displays as its equation, and ``simulate`` takes it as a controller.
+
+    Parameters
+    ----------
+    H : TransferFunction
+        A causal transfer function in z, from e to u.
+
+    Attributes
+    ----------
+    b, a : array
+        The coefficients in ascending powers of z^-1, with ``a[0] == 1``.
+    dt : float
+        The sample time.
+
+    Examples
+    --------
+    >>> controller = DifferenceEquation(ct.tf([10.5, -9.5], [1, -1], 0.1))
+    >>> controller
+    u[n] = u[n-1] + 10.5 e[n] - 9.5 e[n-1]
+    >>> [controller.step(1) for _ in range(3)]
+    [10.5, 11.5, 12.5]
+    """
+
+    def __init__(self, H: ct.TransferFunction) -> None:
+        super().__init__(H)
+        self.b.flags.writeable = self.a.flags.writeable = False  # a change would not reach step
+
+    def step(self, e: float) -> float:
+        """Take e[n] and return u[n]. A bad ``e`` is refused, and the past is left as it was."""
+        if type(e) is not float or not math.isfinite(e):
+            e = checks.number(e, "The input e")
+        return super().step(e)
+
+    def to_c(self, name: str, *, precision: str = "float", sketch: bool = False) -> str:
+        """Return a self-contained C99 header that runs this equation.
+
+        Parameters
+        ----------
+        name : str
+            The header defines ``name_state``, ``name_init`` and ``name_step``.
+        precision : {"float", "double"}
+            The C type of the arithmetic.
+        sketch : bool
+            Return an Arduino sketch that calls the controller once a sample.
+        """
+        from ..design.c_export import difference_equation_to_c
+
+        return difference_equation_to_c(self, name, precision=precision, sketch=sketch)
+
+    def _written(self) -> Maths:
+        b, a = latex.significant(self.b), latex.significant(self.a)
+        terms = [(-a[i], _sample("u", i)) for i in np.flatnonzero(a) if i]
+        terms += [(b[i], _sample("e", i)) for i in np.flatnonzero(b)]
+        right = latex.weighted_sum(terms, latex.enough_digits(b, a))
+        return Maths(f"u[n] = {right.latex}", f"u[n] = {right.text}")
+
+    def __repr__(self) -> str:
+        return self._written().text
+
+    def _repr_latex_(self) -> str:
+        return self._written()._repr_latex_()
+
+
+def _sample(signal: str, lag: int) -> Maths:
+    name = f"{signal}[n-{lag}]" if lag else f"{signal}[n]"
+    return Maths(name, name)
