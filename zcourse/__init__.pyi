@@ -23,6 +23,7 @@ from .systems.polynomials import zinv as zinv
 from .systems.process import Process as Process
 from .systems.process import zoh as zoh
 from .systems.simulator import simulate as simulate
+from .views.comparison import compare as compare
 from .views.diagrams import diagram as diagram
 from .views.explore import explore as explore
 from .views.maths import show as show
