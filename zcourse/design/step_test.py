@@ -1,0 +1,203 @@
+"""A logged step test: time, input and output, from a file or from arrays."""
+
+import os
+import warnings
+from dataclasses import KW_ONLY, dataclass
+from itertools import compress
+
+import numpy as np
+
+from ..systems import checks
+from ..systems.checks import Array
+from .cells import (
+    Column,
+    decimal_mark,
+    from_serial_dates,
+    is_missing,
+    is_moment,
+    to_numbers,
+    to_seconds,
+)
+from .columns import choose, find_columns, split_unit
+from .tables import Table, read_tables
+
+MAX_ROWS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StepTest:
+    """The record of a step test. Build one from lists or arrays, or with ``read_step_test``.
+
+    Parameters
+    ----------
+    t, u, y : array
+        Time, input and output. Each input holds until the next row. The times need not be
+        evenly spaced, and two rows may share one.
+    time_unit : str
+        The unit of ``t``, for labels. Nothing is converted.
+
+    Examples
+    --------
+    >>> StepTest([0, 1, 2, 3], [0, 50, 50, 50], [21.0, 21.0, 22.3, 23.1])
+    StepTest(4 rows, t from 0 to 3 s, u from 0 to 50, y from 21 to 23.1)
+    """
+
+    t: Array
+    u: Array
+    y: Array
+    _: KW_ONLY
+    time_unit: str = "s"
+
+    def __post_init__(self) -> None:
+        for name in "tuy":
+            object.__setattr__(self, name, checks.numbers(getattr(self, name), name))
+        if not len(self.t) == len(self.u) == len(self.y):
+            raise ValueError(
+                f"t, u and y need one entry for each reading, but they have {len(self.t)}, "
+                f"{len(self.u)} and {len(self.y)}."
+            )
+        if len(self.t) > MAX_ROWS:
+            raise ValueError(f"The limit is {MAX_ROWS:,} rows. Keep every tenth one, say.")
+        if (back := np.flatnonzero(np.diff(self.t) < 0)).size:
+            raise ValueError(f"Time goes backwards at t[{back[0] + 1}]. The order is t, u, y.")
+
+    def __repr__(self) -> str:
+        t, u, y = (f"from {x[0]:.10g} to {x[-1]:.10g}" for x in (self.t, self.u, self.y))
+        return f"StepTest({len(self.t)} rows, t {t} {self.time_unit}, u {u}, y {y})"
+
+
+def read_step_test(
+    path: str | os.PathLike[str],
+    *,
+    time: str | None = None,
+    input: str | None = None,
+    output: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    time_format: str | None = None,
+) -> StepTest:
+    """Read a step test from a CSV, TSV or xlsx file, as a logger or spreadsheet saved it.
+
+    Start with the path alone. If the file can be read in two ways, the error says what to pass.
+
+    Parameters
+    ----------
+    path : str or Path
+    time, input, output : str, optional
+        Names of columns. A unit in brackets can be left off.
+    sheet : str, optional
+        The worksheet, where several hold data.
+    decimal : {".", ","}, optional
+        The decimal mark, where every number looks like 1,234.
+    time_format : str, optional
+        The layout of clock times, as for ``datetime.strptime``, such as ``"%M:%S"``.
+
+    Returns
+    -------
+    StepTest
+        With ``.t``, ``.u`` and ``.y``. Clock times and dates become seconds from the first row.
+        A time that is a plain number stays as it is.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     log = pathlib.Path(folder, "log.csv")
+    ...     _ = log.write_bytes(b"Time;Heater;T\\n9:59:58;0;21,0\\n10:00:03;50;21,5\\n")
+    ...     read_step_test(log)
+    StepTest(2 rows, t from 0 to 5 s, u from 0 to 50, y from 21 to 21.5)
+    """
+    if decimal not in (None, ".", ","):
+        raise ValueError(f'decimal must be "." or ",", not {decimal!r:.60}.')
+    table, columns = _pick_sheet(read_tables(path), sheet)
+    chosen = choose(columns, {"time": time, "input": input, "output": output})
+    clock, inputs, outputs = _complete_rows([chosen[role] for role in ("time", "input", "output")])
+
+    marks = _decimal_marks(table, columns, decimal)
+    u, y = (to_numbers(column, marks[column.name])[0] for column in (inputs, outputs))
+    t, unit, rows = _times(clock, marks[clock.name], time_format)
+    return StepTest(t, u[rows], y[rows], time_unit=unit)
+
+
+def _decimal_marks(table: Table, columns: list[Column], given: str | None) -> dict[str, str | None]:
+    """Go by a column's own numbers, then by the others'. ``None`` means that nothing tells."""
+    own = {column.name: decimal_mark(column.cells) for column in columns}
+    if given and table.sheet is None:
+        return dict.fromkeys(own, given)
+    seen = set(own.values()) - {None}
+    if table.separator != ";" and not any("," in cell for c in columns for cell in c.cells):
+        usual: str | None = "."
+    elif len(seen) == 1 and table.sheet is None:  # a sheet can mix true numbers with text
+        usual = seen.pop()
+    else:
+        usual = given
+    return {name: mark or usual for name, mark in own.items()}
+
+
+def _times(clock: Column, mark: str | None, time_format: str | None) -> tuple[Array, str, slice]:
+    """Return rising times, their unit, and the order in which to take the rows."""
+    from_clock = bool(time_format) or is_moment(clock.cells[0])
+    t, unit = (to_seconds(clock, time_format), "s") if from_clock else to_numbers(clock, mark)
+    unit = unit or split_unit(clock.name)[1]
+    if not unit and (seconds := from_serial_dates(t)) is not None:
+        t, from_clock = seconds, True
+        warnings.warn(
+            f"{clock.name!r} was read as a spreadsheet's day numbers, and turned into seconds. "
+            'If that is wrong, put its unit in the header, as in "Time (s)".',
+            stacklevel=3,
+        )
+    rows = slice(
+        None, None, -1 if (np.diff(t) <= 0).all() else 1
+    )  # some loggers put new rows first
+    t = t[rows] - (t.min() if from_clock else 0)
+    if (back := np.flatnonzero(np.diff(t) < 0)).size:
+        raise clock.fault(
+            back[0] + 1,
+            "is earlier than the row above. Keep one test in the file, in order of time, "
+            'or pass time="..." if this is the wrong column.',
+        )
+    if np.mean(np.diff(t, prepend=-np.inf) == 0) > 0.4:
+        warnings.warn(
+            f"Many rows of {clock.name!r} share one time, so a fit will be rough. A spreadsheet "
+            "may have rounded the times when it saved them. Use the logger's own file.",
+            stacklevel=3,
+        )
+    return t, unit or "s", rows
+
+
+def _pick_sheet(tables: list[Table], sheet: str | None) -> tuple[Table, list[Column]]:
+    names = ", ".join(f'"{table.sheet}"' for table in tables if table.sheet)
+    if sheet is not None and names:
+        tables = [table for table in tables if table.sheet == sheet]
+        if not tables:
+            raise ValueError(f"There is no sheet {sheet!r:.60}. The sheets are {names}.")
+    found = [(table, find_columns(table)) for table in tables]
+    usable = [(table, columns) for table, columns in found if len(columns) >= 3]
+    if len(usable) > 1:
+        names = ", ".join(f'"{table.sheet}"' for table, _ in usable)
+        raise ValueError(f'Several sheets hold data: {names}. Pass sheet="..." with the name.')
+    if not usable:
+        seen = ", ".join(f'"{c.name[:60]}"' for _, columns in found for c in columns) or "none"
+        raise ValueError(
+            "A step test needs three columns of numbers: time, input and output. "
+            f"The columns found are: {seen}. Add what is missing, one reading to a row."
+        )
+    return usable[0]
+
+
+def _complete_rows(columns: list[Column]) -> list[Column]:
+    """Leave out, with a warning, the rows that lack a reading."""
+    lines = columns[0].lines
+    whole = [not any(map(is_missing, row)) for row in zip(*(c.cells for c in columns))]
+    if sum(whole) < 2:
+        raise ValueError("Fewer than two rows have a time, an input and an output. Fill them in.")
+    if gaps := [line for line, keep in zip(lines, whole) if not keep]:
+        warnings.warn(
+            f"Left out {len(gaps)} of {len(lines)} rows for a missing reading, "
+            f"the first on line {gaps[0]}.",
+            stacklevel=3,
+        )
+    return [
+        Column(c.name, list(compress(c.cells, whole)), list(compress(lines, whole)))
+        for c in columns
+    ]
