@@ -1,11 +1,15 @@
 from . import demos as demos
 from .design.feedforward import feedforward as feedforward
+from .design.fitting import fit_fopdt as fit_fopdt
+from .design.fitting import fit_sopdt as fit_sopdt
 from .design.imc import IMC as IMC
 from .design.pid import PID as PID
 from .design.predictors import AnalyticalPredictor as AnalyticalPredictor
 from .design.predictors import SmithPredictor as SmithPredictor
 from .design.ringing import remove_ringing as remove_ringing
 from .design.ringing import ringing_poles as ringing_poles
+from .design.step_test import StepTest as StepTest
+from .design.step_test import read_step_test as read_step_test
 from .design.synthesis import dahlin as dahlin
 from .design.synthesis import deadbeat as deadbeat
 from .design.synthesis import direct_synthesis as direct_synthesis
