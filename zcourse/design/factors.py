@@ -20,10 +20,10 @@ from ..systems.polynomials import (
     trim,
     without_unit_root,
 )
+from ..systems.roots import MAX_DEGREE, plain_roots
 
 Roots = NDArray[np.complex128]
 
-MAX_ORDER = 1000  # finding this many roots takes a second or two
 ON_CIRCLE = 1e-7  # a root this close to the unit circle counts as on it
 ONE = np.array([1.0])
 DIFFERENCE = np.array([1.0, -1.0])
@@ -106,13 +106,7 @@ def integrators(p: Array) -> tuple[int, Array]:
 def roots(p: Array) -> Roots:
     """Return the roots in z, leaving out the origin. Those at z = 1 are exact."""
     count, rest = integrators(trim(p))
-    if len(rest) - 1 > MAX_ORDER:
-        raise ValueError(
-            f"There are {len(rest) - 1:,} poles to find, and the limit is {MAX_ORDER:,}. "
-            "Each sample of dead time adds one, so use a longer dt."
-        )
-    found = np.roots(rest) if len(rest) > 2 else -rest[1:] / rest[0]
-    return np.concatenate([np.ones(count, complex), found])
+    return np.concatenate([np.ones(count), plain_roots(rest)])
 
 
 def factor_of(root: complex) -> Array:
@@ -142,7 +136,7 @@ def cancel(p: Array, q: Array) -> tuple[Array, Array]:
 
 def _shared_factor(p: Array, q: Array) -> Array | None:
     short, long = sorted((p, q), key=len)
-    if len(short) == 1 or len(short) > MAX_ORDER:
+    if len(short) == 1 or len(short) > MAX_DEGREE:
         return None
     for root in roots(short).tolist():
         # Rounding may split a double real root into a complex pair, so try its real part too.
@@ -172,7 +166,10 @@ def loop_poles(HG: ct.TransferFunction, controller: Any) -> Roots:
     """
     HG = checks.discrete(HG, "HG")
     (b, a), (S, R) = _as_measured(HG), coefficients(transfer_function_of(controller, HG.dt))
-    return roots(add(np.convolve(a, R), np.convolve(b, S)))
+    characteristic = add(np.convolve(a, R), np.convolve(b, S))
+    # What rounding leaves of terms that cancel would turn poles at the origin into a wide ring.
+    size = add(np.convolve(abs(a), abs(R)), np.convolve(abs(b), abs(S)))
+    return roots(np.where(abs(characteristic) > 1e-13 * size, characteristic, 0.0))
 
 
 def is_linear(controller: Any) -> bool:
@@ -182,7 +179,9 @@ def is_linear(controller: Any) -> bool:
 
 def transfer_function_of(part: Any, dt: float, name: str = "Gc") -> ct.TransferFunction:
     """Return a gain, a discrete system or an object with ``.tf()`` as a transfer function."""
-    if hasattr(part, "tf") and not isinstance(part, type):
+    if hasattr(part, "_feedback"):  # as .tf(), but with no warning about running it alone
+        part = part._feedback(check=False)
+    elif hasattr(part, "tf") and not isinstance(part, type):
         part = part.tf()
     if isinstance(part, ct.LTI) and part.dt is None and part.issiso() and not len(part.poles()):
         part = ct.tf(part.num_array[0, 0], part.den_array[0, 0], dt)

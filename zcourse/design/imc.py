@@ -1,5 +1,6 @@
 """Internal model control, and the model that runs beside the process."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from ..systems.recursion import Recursion
 from . import factors
 from .factors import ONE, Model, cancel, named, product, roots, warn
 from .ringing import rings
-from .synthesis import first_order
+from .synthesis import first_order, warn_if_unstable_alone
 
 Limits = Sequence[float | None] | None
 
@@ -23,6 +24,7 @@ class ModelBased:
 
     def __init__(self, HG: ct.TransferFunction, limits: Limits) -> None:
         self._model = B, A, delay, self.dt = factors.model_of(HG)
+        factors.require_gain(B)
         self._low, self._high = checks.bounds(limits)
         # One sample less delay than HG, because each step feeds it the move before.
         self._copy = Recursion(zinv(delayed(B, delay - 1), A, self.dt))
@@ -48,6 +50,8 @@ class ModelBased:
 
     def step(self, r: float, y: float) -> float:
         """Take the set point and the measurement, and return the next move."""
+        if not (type(r) is type(y) is float and math.isfinite(r + y)):
+            r, y = checks.number(r, "The set point r"), checks.number(y, "The measurement y")
         y_model = self._copy.step(self._u)
         self.terms = {"model": y_model, "disturbance": y - y_model}
         self._u = min(max(self._move(r, y - y_model), self._low), self._high)
@@ -55,7 +59,7 @@ class ModelBased:
 
     def track(self, u: float) -> None:
         """Say what the actuator really did with the last move, so that the model gets it too."""
-        self._u = u
+        self._u = u if type(u) is float and math.isfinite(u) else checks.number(u, "The input u")
 
     def _move(self, r: float, disturbance: float) -> float:
         raise NotImplementedError
@@ -76,11 +80,13 @@ class Inverse(NamedTuple):
         top, bottom = cancel(self.model.A, product(self.inverted, self.mirror, lag))
         return zinv(gain * top, bottom, self.model.dt)
 
-    def feedback(self, M: Array = ONE, W: Array = ONE) -> ct.TransferFunction:
+    def feedback(self, check: bool, M: Array = ONE, W: Array = ONE) -> ct.TransferFunction:
         """Return Gc* A* / (1 - Gc* A* HG), where A* = M / W acts on the disturbance."""
         gain, lag = first_order(self.alpha)
         P, Q = gain * product(self.kept, M), product(self.mirror, lag, W)
         R = factors.one_minus(P, Q, self.model.delay)
+        if check:
+            warn_if_unstable_alone(P, Q, R)
         top, bottom = cancel(product(self.model.A, M), product(self.inverted, R))
         return zinv(gain * top, bottom, self.model.dt)
 
@@ -89,7 +95,6 @@ def invert(
     model: Model, alpha: float, ringing_limit: float = 0.0, allpass: bool = False
 ) -> Inverse:
     """Split the zeros of the model into those to invert and those to live with."""
-    factors.require_gain(model.B)
     kept, inverted, mirror = ONE, model.B, ONE
     zeros = roots(model.B)
     for zero, ringing in zip(zeros, rings(zeros)):
@@ -185,9 +190,12 @@ class IMC(ModelBased):
     def tf(self) -> ct.TransferFunction:
         """Return Gc* / (1 - Gc* HG): the feedback controller that acts alike within the limits.
 
-        Unlike the IMC structure it can wind up, and it may be unstable on its own.
+        Unlike the IMC structure it can wind up. It warns if it is unstable on its own.
         """
-        return self._inverse.feedback()
+        return self._feedback(check=True)
+
+    def _feedback(self, check: bool) -> ct.TransferFunction:
+        return self._inverse.feedback(check)
 
     def reset(self) -> None:
         """Go back to rest."""

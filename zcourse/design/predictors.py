@@ -16,21 +16,24 @@ from ..systems.recursion import Recursion
 from . import factors
 from .factors import ONE, Model, cancel, named, product, warn
 from .imc import Limits, ModelBased, invert
-from .synthesis import first_order
+from .synthesis import first_order, warn_if_unstable_alone
 
 
 class _InnerLoop:
     """Gc closed round HG* = z^-1 B / A, the model without its whole samples of dead time."""
 
     def __init__(self, Gc: Any, model: Model) -> None:
-        if Gc is None:
-            raise TypeError("Gc is None. Give a gain, a discrete transfer function or a zc.PID.")
+        if Gc is None or isinstance(Gc, type):
+            raise TypeError(
+                f"Gc is {Gc!r}. Give a gain, a discrete transfer function or a controller that "
+                "you have made, such as zc.PID(2, tau_i=5, dt=1)."
+            )
         checks.shared_sample_time(HG=model.dt, Gc=sample_time_of(Gc, "Gc"))
         self._model = B, A, _, dt = model
         self._undelayed = Recursion(zinv(B, A, dt))
         self._law: Recursion | Driver
         self._polynomials = None
-        if factors.is_linear(Gc) and not isinstance(Gc, type):
+        if factors.is_linear(Gc):
             H = factors.transfer_function_of(Gc, dt)
             S, R = self._polynomials = coefficients(H)
             poles = factors.roots(add(product(R, A), delayed(product(S, B), 1)))
@@ -63,7 +66,7 @@ class _InnerLoop:
         self._started = True
         return self._law.step(r, prediction), prediction
 
-    def feedback(self, M: Array = ONE, W: Array = ONE) -> ct.TransferFunction:
+    def feedback(self, check: bool, M: Array = ONE, W: Array = ONE) -> ct.TransferFunction:
         """Return Gc A* / (1 + Gc (HG* - A* HG)), where A* = M / W acts on the disturbance."""
         if self._polynomials is None:
             raise TypeError(
@@ -71,8 +74,11 @@ class _InnerLoop:
                 "Use a gain, a discrete transfer function or a zc.PID as Gc."
             )
         (S, R), (B, A, delay, dt) = self._polynomials, self._model
-        gap = delayed(factors.one_minus(M, W, delay - 1), 1)
-        return zinv(*cancel(product(S, M, A), add(product(R, A, W), product(S, B, gap))), dt)
+        P, Q = product(S, B, M), product(W, add(product(R, A), delayed(product(S, B), 1)))
+        top, bottom = cancel(product(S, M, A), factors.one_minus(P, Q, delay))
+        if check:
+            warn_if_unstable_alone(P, Q, bottom)
+        return zinv(top, bottom, dt)
 
 
 class SmithPredictor(ModelBased):
@@ -84,8 +90,8 @@ class SmithPredictor(ModelBased):
     Parameters
     ----------
     Gc : TransferFunction, float or controller
-        Tuned for HG*. An object with ``.step(r, y)``, such as a ``PID``, is copied, and is told
-        the input that was really applied. A transfer function has no anti-windup.
+        Tuned for HG*. An object with ``.step(r, y)``, such as a ``PID``, is copied. Against
+        windup, give a ``PID`` the limits too; an object with ``.track(u)`` is told the real input.
     HG : TransferFunction
         The model, with its dead time. It may differ from the process that you simulate.
     limits : (low, high), optional
@@ -116,8 +122,14 @@ class SmithPredictor(ModelBased):
         super().reset()
 
     def tf(self) -> ct.TransferFunction:
-        """Return Gc / (1 + Gc (HG* - HG)): the feedback controller that acts alike."""
-        return self._inner.feedback()
+        """Return Gc / (1 + Gc (HG* - HG)): the feedback controller that acts alike.
+
+        Unlike the predictor it can wind up. It warns if it is unstable on its own.
+        """
+        return self._feedback(check=True)
+
+    def _feedback(self, check: bool) -> ct.TransferFunction:
+        return self._inner.feedback(check)
 
     def reset(self) -> None:
         """Go back to rest."""
@@ -220,10 +232,14 @@ class AnalyticalPredictor(ModelBased):
         """Return the equivalent feedback controller, from -y to u.
 
         It gives the same poles and the same load response. The set point skips A*, so for the
-        same set-point response r must first be divided by ``A_star``.
+        same set-point response r must first be divided by ``A_star``. It warns if it is unstable
+        on its own, which the predictor is not.
         """
+        return self._feedback(check=True)
+
+    def _feedback(self, check: bool) -> ct.TransferFunction:
         design = self._controller if isinstance(self._controller, _InnerLoop) else self._inverse
-        return design.feedback(self._M, self._W)
+        return design.feedback(check, self._M, self._W)
 
     def reset(self) -> None:
         """Go back to rest."""

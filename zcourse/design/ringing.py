@@ -51,7 +51,7 @@ def remove_ringing(
     poles : number or list, optional
         The ringing poles to remove, to three decimals; by default all of them. With dead time,
         ``poles=HG.zeros()`` is usually better: it takes only those that make u ring. Values that
-        do not ring are ignored, and a complex pole takes its conjugate with it.
+        do not ring are ignored, and a pole takes its conjugate and its repeats with it.
 
     Warns
     -----
@@ -102,6 +102,6 @@ def _chosen(found: Roots, poles: ArrayLike) -> np.ndarray:
         near = rings(found) & (np.abs(found - pole) <= 1e-3 * max(1, abs(pole)))
         if not near.any():
             raise ValueError(f"Gc has no pole at {pole:.6g}. zc.ringing_poles(Gc) lists them.")
-        nearest = found[np.argmin(np.where(near, np.abs(found - pole) + gone, np.inf))]
-        gone[np.flatnonzero(~gone & np.isin(found, [nearest, nearest.conjugate()]))] = True
+        nearest = found[np.argmin(np.abs(found - pole))]
+        gone |= np.minimum(abs(found - nearest), abs(found - nearest.conjugate())) < 1e-4
     return gone

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..systems import checks
 from ..systems.checks import Array
 from ..systems.polynomials import coefficients, delayed, zinv
+from ..systems.roots import MAX_DEGREE
 from . import factors
 from .factors import ONE, Model, cancel, model_of, named, not_inside, roots, samples, warn
 
@@ -214,7 +215,7 @@ def warn_if_unstable_alone(P: Array, Q: Array, R: Array) -> None:
     """Warn if R, from 1 - z^-(N+1) P / Q, gives the controller a pole outside the circle."""
     if np.abs(P).sum() + np.abs(Q[1:]).sum() <= abs(Q[0]) * (1 + 1e-12):
         return  # |T| <= 1 on and outside the circle, so 1 - T has no root outside it
-    if len(R) > factors.MAX_ORDER:
+    if len(R) > MAX_DEGREE:
         warn("Gc has too many poles to check, and may be unstable on its own. Use a longer dt.")
     elif (poles := factors.outside(roots(R))).size:
         warn(
