@@ -15,7 +15,7 @@ import numpy as np
 from ..systems import checks
 from ..systems.checks import Array
 from ..systems.polynomials import add, zinv
-from .pid_settings import checked_settings
+from .pid_settings import checked_settings, integral_gains
 
 
 @dataclass(slots=True)
@@ -209,17 +209,8 @@ class PID:
         >>> b.tolist(), a.tolist()
         ([3.5, -4.0, 1.0], [1.0, -1.0])
         """
-        return zinv(*self._polynomials(), self.dt)
-
-    def _polynomials(self) -> tuple[Array, Array]:
-        b, a = np.array([self.Kc]), np.ones(1)
-        if self._now:
-            a = np.array([1.0, -1.0])
-            b = self.Kc * a + [self._now, self._before]
-        if gain := self.Kc * self.tau_d / (self.tau_f + self.dt):
-            lag = [1.0, -self.tau_f / (self.tau_f + self.dt)]
-            b, a = add(np.convolve(b, lag), np.convolve(a, [gain, -gain])), np.convolve(a, lag)
-        return b, a
+        b, a = pid_polynomials(self.Kc, self.tau_i, self.tau_d, self.dt, self.tau_f, self.integral)
+        return zinv(b, a, self.dt)
 
     @classmethod
     def from_dimensionless(
@@ -296,6 +287,25 @@ class PID:
 
 
 _SETTINGS = {setting.name: setting.default for setting in fields(PID) if setting.init}
+
+
+def pid_polynomials(
+    Kc: float,
+    tau_i: float | None,
+    tau_d: float,
+    dt: float,
+    tau_f: float = 0.0,
+    integral: str = "rectangular",
+) -> tuple[Array, Array]:
+    """Return b and a of Gc(z). An action that is absent adds no pole."""
+    b, a = np.array([Kc], dtype=float), np.ones(1)
+    if Kc and tau_i is not None:
+        a = np.array([1.0, -1.0])
+        b = Kc * a + integral_gains(Kc, tau_i, dt, integral)
+    if gain := Kc * tau_d / (tau_f + dt):
+        lag = [1.0, -tau_f / (tau_f + dt)]
+        b, a = add(np.convolve(b, lag), np.convolve(a, [gain, -gain])), np.convolve(a, lag)
+    return b, a
 
 
 def _clip(value: float, low: float, high: float) -> float:

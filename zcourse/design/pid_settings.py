@@ -49,10 +49,14 @@ def checked_settings(pid: Any, **changes: Any) -> dict[str, Any]:
     if s._cure == "auto":
         s._cure = "none" if s.tau_i is None else "suspend" if s.form == "position" else "velocity"
     s._gamma = s.d_weight if s.derivative_on == "error" else 0.0
-    per_sample = 0.0 if s.tau_i is None else s.Kc * s.dt / s.tau_i
-    s._now = per_sample if s.integral == "rectangular" else per_sample / 2
-    s._before = per_sample - s._now
+    s._now, s._before = integral_gains(s.Kc, s.tau_i, s.dt, s.integral)
     return vars(s)
+
+
+def integral_gains(Kc: float, tau_i: float | None, dt: float, integral: str) -> tuple[float, float]:
+    """Return what e[n] and e[n-1] are multiplied by as they join the I term."""
+    gain = 0.0 if tau_i is None else Kc * dt / tau_i
+    return (gain, 0.0) if integral == "rectangular" else (gain / 2, gain / 2)
 
 
 def _refuse_nonsense(s: SimpleNamespace) -> None:
