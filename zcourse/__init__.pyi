@@ -16,6 +16,7 @@ from .design.synthesis import direct_synthesis as direct_synthesis
 from .design.synthesis import minimal_prototype as minimal_prototype
 from .design.synthesis import vogel_edgar as vogel_edgar
 from .design.tuning import tune as tune
+from .design.tuning import ultimate as ultimate
 from .grading.sheet import Sheet as Sheet
 from .systems.checks import DesignWarning as DesignWarning
 from .systems.difference import DifferenceEquation as DifferenceEquation
