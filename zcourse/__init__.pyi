@@ -15,6 +15,7 @@ from .design.synthesis import deadbeat as deadbeat
 from .design.synthesis import direct_synthesis as direct_synthesis
 from .design.synthesis import minimal_prototype as minimal_prototype
 from .design.synthesis import vogel_edgar as vogel_edgar
+from .design.tuning import place_pid as place_pid
 from .design.tuning import tune as tune
 from .design.tuning import ultimate as ultimate
 from .grading.sheet import Sheet as Sheet
