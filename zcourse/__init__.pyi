@@ -3,6 +3,7 @@ from .design.feedforward import feedforward as feedforward
 from .design.fitting import fit_fopdt as fit_fopdt
 from .design.fitting import fit_sopdt as fit_sopdt
 from .design.imc import IMC as IMC
+from .design.optimise import optimise_pid as optimise_pid
 from .design.pid import PID as PID
 from .design.predictors import AnalyticalPredictor as AnalyticalPredictor
 from .design.predictors import SmithPredictor as SmithPredictor
