@@ -1,4 +1,5 @@
 from . import demos as demos
+from . import symbolic as symbolic
 from .design.feedforward import feedforward as feedforward
 from .design.fitting import fit_fopdt as fit_fopdt
 from .design.fitting import fit_sopdt as fit_sopdt
@@ -38,3 +39,5 @@ from .views.maths import show as show
 from .views.plots import plot as plot
 from .views.style import legend as legend
 from .views.style import style as style
+from .views.zplane import pole_zero_map as pole_zero_map
+from .views.zplane import root_locus as root_locus
