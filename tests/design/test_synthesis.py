@@ -266,6 +266,11 @@ def test_common_factors_go_and_near_misses_stay():
         assert [len(c) for c in cancel(np.poly(p), np.poly(q))] == [len(p) + 1, len(q) + 1]
 
 
+def test_cancelling_a_factor_leaves_an_integrator_exact():
+    _, q = cancel(np.poly([0.3]), np.poly([0.3 + 1e-10, 1, 0.6]))
+    assert len(q) == 3 and abs(q.sum()) < 1e-15
+
+
 def test_loop_poles_of_a_long_deadbeat_loop_are_only_the_cancelled_ones():
     model = zc.zoh(zc.Process(TWO_LAGS, 40), 1)
     assert_allclose(np.sort(loop_poles(model, zc.deadbeat(model))), np.exp([-1 / 3, -1 / 5]))

@@ -129,8 +129,11 @@ def cancel(p: Array, q: Array) -> tuple[Array, Array]:
     p, q = trim(p), trim(q)
     while has_unit_root(p, 1e-13) and has_unit_root(q, 1e-13):
         p, q = without_unit_root(p), without_unit_root(q)
-    while (factor := _shared_factor(p, q)) is not None:
-        p, q = divide(p, factor), divide(q, factor)
+    # An integrator is set aside, so that dividing cannot nudge it off z = 1.
+    (i, p_rest), (j, q_rest) = integrators(p), integrators(q)
+    while (factor := _shared_factor(p_rest, q_rest)) is not None:
+        p_rest, q_rest = divide(p_rest, factor), divide(q_rest, factor)
+        p, q = product(p_rest, *[DIFFERENCE] * i), product(q_rest, *[DIFFERENCE] * j)
     return p, q
 
 
@@ -141,7 +144,7 @@ def _shared_factor(p: Array, q: Array) -> Array | None:
     for root in roots(short).tolist():
         # Rounding may split a double real root into a complex pair, so try its real part too.
         for guess in (root, root.real) if 0 < root.imag < 1e-6 else (root,):
-            if guess.imag >= 0 and guess != 1 and _is_root(long, guess) and _is_root(short, guess):
+            if guess.imag >= 0 and _is_root(long, guess) and _is_root(short, guess):
                 return factor_of(guess)
     return None
 

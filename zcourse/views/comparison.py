@@ -4,7 +4,6 @@ import html
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import cycle
 from typing import Any
 
 import control as ct
@@ -23,6 +22,7 @@ from .style import COLORS, figure, unit_circle
 
 MAX_DESIGNS = len(COLORS)
 MAX_POLES = 400  # finding more would take longer than all the runs
+TURNS = (45, 0, 20, 70, 35, 10)  # of each design's crosses, in degrees
 REACH = 2.0  # a pole further out than this is drawn as an arrow at the edge
 
 
@@ -47,7 +47,7 @@ class Comparison:
     def plot(self) -> Figure:
         """Plot the outputs above the held inputs, with the closed-loop poles beside them."""
         with figure(4.6, 9.4) if self.poles else figure(4.3) as fig:
-            layout = [["y", "z"], ["u", "z"]] if self.poles else [["y"], ["u"]]
+            layout: Any = [["y", "z"], ["u", "z"]] if self.poles else [["y"], ["u"]]
             axes = fig.subplot_mosaic(
                 layout, height_ratios=[3, 2], width_ratios=[2.1, 1][: len(layout[0])]
             )
@@ -65,12 +65,14 @@ class Comparison:
 
     def _draw_poles(self, ax: Axes) -> None:
         unit_circle(ax)
-        for i, (name, marker) in enumerate(zip(self.runs, cycle("x+"))):
+        for i, (name, turn) in enumerate(zip(self.runs, TURNS)):
             poles = self.poles.get(name, np.empty(0, complex))
             near, far = poles[abs(poles) <= REACH], poles[abs(poles) > REACH]
-            # Designs share poles, so each is drawn smaller than the one before.
-            size = 6 + 1.8 * (len(self.runs) - 1 - i) + 2 * (marker == "+")
-            ax.plot(near.real, near.imag, marker, color=f"C{i}", ms=size, mew=1.6)
+            # Designs share poles, so each is turned, and smaller than the one before.
+            size = 9 + 1.8 * (len(self.runs) - 1 - i)
+            ax.plot(
+                near.real, near.imag, ls="", marker=(4, 2, turn), color=f"C{i}", ms=size, mew=1.6
+            )
             for edge in REACH * far / abs(far):
                 arrow = (3, 0, np.degrees(np.angle(edge)) - 90)
                 ax.plot(edge.real, edge.imag, marker=arrow, color=f"C{i}", ms=10)
