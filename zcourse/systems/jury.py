@@ -117,11 +117,11 @@ def jury(poly: ArrayLike) -> Jury:
     Examples
     --------
     >>> jury([1, -1, 0.5])
-    row 0            1    -1  0.5  first entry > 0
-    reversed       0.5    -1    1  alpha = 0.5
-    row 1         0.75  -0.5       first entry > 0
-    reversed      -0.5  0.75       alpha = -0.66667
-    row 2      0.41667             first entry > 0
+    row 0           1    -1  0.5  first entry > 0
+    reversed      0.5    -1    1  alpha = 0.5
+    row 1        0.75  -0.5       first entry > 0
+    reversed     -0.5  0.75       alpha = -0.66667
+    row 2     0.41667             first entry > 0
     Stable: every root is inside the unit circle.
     """
     if isinstance(poly, ct.LTI):
