@@ -143,8 +143,9 @@ def error_integral(
     if len(pulse) < size * m:
         raise ValueError(f"This process runs away within a few samples of dt={dt:g}. Shorten dt.")
     B = lfilter(a, [1.0], pulse.reshape(size, m), axis=0)
-    if b[0]:  # with no lag and no dead time, y is read just before u changes
-        b = add(b - b[0] * a, b[0] * np.concatenate([[0.0], a]))
+    # With no lag and no dead time, y is read just before u changes, but a load shows at once.
+    at_once = b[0] * np.array([1.0, -1.0])
+    b = add(b, -np.convolve(at_once, a))
     first = int(np.argmax(np.abs(B).max(axis=1) > 0))  # the rows before it are dead time
     B = B[first:][::-1].copy()
     unit_step = 1 - pad(np.ones(size - 1), samples + size)
@@ -157,7 +158,8 @@ def error_integral(
     def cost(Kc: float, tau_i: float | None = None, tau_d: float = 0.0) -> float:
         bc, ac = pid_polynomials(Kc, tau_i, tau_d, dt)
         closed = add(np.convolve(a, ac), np.convolve(b, bc))
-        w = lfilter(bc if r else ac, closed, unit_step)  # the input to the process, over A(z)
+        entry = bc if r else add(ac, -np.convolve(at_once, bc))
+        w = lfilter(entry, closed, unit_step)  # the input to the process, over A(z)
         with np.errstate(over="ignore", invalid="ignore"):
             y = (sliding_window_view(w, len(B))[: samples + 1] @ B).ravel()[: len(t)]
         e = np.abs(r - y)
