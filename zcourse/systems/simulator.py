@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain, count
 from typing import Any
 
 import control as ct
@@ -172,17 +173,20 @@ def _loop(
     has_terms = hasattr(controller, "terms")
     (low, high), (on_old, on_new) = limits, plant.direct
     advance, old, new = plant.advance.dot, plant.order + 1, plant.order + 2
-    following = [*plant.rows[1:, :old], np.empty(old)]
+    following = chain(plant.rows[1:, :old], [np.empty(old)])
+    # The rows again, end to end: single numbers are much quicker to reach without numpy.
+    cells, starts = plant.rows.data.cast("B").cast("d"), count(0, plant.rows.shape[1])
     yk: list[float] = []
     measured: list[float] = []
     terms: list[Any] = []
-    delay = min(plant.delay, len(following))
+    delay = min(plant.delay, len(plant.rows))
     u_line = [0.0] * (delay + 1)  # u[k] is u_line[k + delay + 1]
-    y_state = 0.0
 
     signals = (signal.tolist() for signal in (*inputs, plant.direct_load))
-    for k, (r, noise, f, y, row, next_row) in enumerate(zip(*signals, plant.rows, following)):
-        y += y_state + on_old * u_line[k]
+    for k, i, r, noise, f, y, row, next_row in zip(
+        count(), starts, *signals, plant.rows, following
+    ):
+        y += cells[i] + on_old * u_line[k]
         if on_new:
             y += on_new * u_line[k + 1]
         if k and not -runaway < y < runaway:
@@ -206,8 +210,8 @@ def _loop(
         yk.append(y)
         measured.append(seen)
         u_line.append(u)
-        row[old], row[new] = u_line[k], u_line[k + 1]
-        y_state = advance(row, next_row).item(0)
+        cells[i + old], cells[i + new] = u_line[k], u_line[k + 1]
+        advance(row, next_row)
     return yk, measured, u_line[delay + 1 :], terms
 
 
