@@ -10,8 +10,7 @@ from scipy.signal import lfilter
 
 import zcourse as zc
 from zcourse import PID
-from zcourse.design.c_export import difference_equation_to_c
-from zcourse.systems.recursion import Recursion
+from zcourse.systems.difference import DifferenceEquation
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic", "-Wshadow"]
 CLOSE = {"float": 2e-4, "double": 1e-10}
@@ -48,7 +47,7 @@ void pinMode(uint8_t pin, uint8_t mode);
 
 
 def to_c(b, a, name="f", dt=0.5, **options):
-    return difference_equation_to_c(Recursion(zc.zinv(b, a, dt)), name, **options)
+    return DifferenceEquation(zc.zinv(b, a, dt)).to_c(name, **options)
 
 
 def build(folder, compiler, source, *flags):

@@ -62,6 +62,12 @@ def test_no_neighbour_is_better(process, mode):
         assert least <= simulated(process, other, "iae-load", 100)
 
 
+def test_the_search_is_not_caught_in_the_valley_of_short_integral_times():
+    process = zc.Process(ct.tf([1], [1, 1]), 0.1)
+    best = zc.optimise_pid(process, dt=0.02, rule="itae-setpoint", mode="PID")
+    assert best.tau_i == pytest.approx(1, rel=0.1)  # a set-point design cancels the lag
+
+
 def test_slower_sampling_needs_a_lower_gain():
     gains = [zc.optimise_pid(PROCESSES[0], dt=dt).Kc for dt in (0.25, 1, 4, 10)]
     assert gains == sorted(gains, reverse=True)

@@ -241,17 +241,24 @@ def test_a_run_records_the_terms_and_leaves_the_controller_alone():
     assert pid.terms == before
 
 
-@pytest.mark.parametrize("bad", [(1.0, np.nan), (np.inf, 0.0), (1.0, 0.0, np.nan), (1.0, 1.7e308)])
+@pytest.mark.parametrize("bad", [(1.0, np.nan), (np.inf, 0.0), (1.0, 0.0, np.nan)])
 @pytest.mark.parametrize("manual", [None, 1])
 def test_a_bad_sample_raises_and_leaves_the_state_whole(bad, manual):
     pid = PID(2, 4, 1, dt=1, tau_f=1, setpoint_rate=0.3, limits=(-9, 9))
     pid.step(1, 0.2)
     twins = copy.deepcopy(pid), pickle.loads(pickle.dumps(pid))
     pid.manual = manual
-    with pytest.raises(ValueError, match="finite|overflow"):
+    with pytest.raises(ValueError, match="finite"):
         pid.step(*bad)
     pid.manual = None
     assert pid.step(1, 0.5) == twins[0].step(1, 0.5) == twins[1].step(1, 0.5)
+
+
+def test_an_overflow_raises_and_leaves_the_state_whole():
+    pid = PID(2, 4, dt=1, limits=(0, 9))
+    with pytest.raises(ValueError, match="overflow"):
+        pid.step(1.0, 1e308)
+    assert pid.step(1, 0) == 2.5
 
 
 @pytest.mark.parametrize(
