@@ -122,6 +122,7 @@ def test_the_repr_rounds_to_the_error():
         (T, U, 0 * Y, "no response"),
         (T, U, noise(2), "no response"),
         (T, U, lfilter([1], [1, -0.8], noise(3)), "no response"),
+        (T, U, 1.0 * (T == -20), "no response"),
         (T[:24], U[:24], Y[:24], "Only 3 readings"),
         (T, U, T * U + noise(4), "not settled"),
         (T, U, response(T, [400, 1], 5) + 0.003 * noise(5), "not settled"),
@@ -139,6 +140,11 @@ def test_data_that_cannot_tell_is_refused(fit, t, u, y, message):
 def test_a_doubtful_fit_warns(den, message):
     with pytest.warns(DesignWarning, match=message):
         fit_fopdt(StepTest(T, U, response(T, den, 4.5) + 0.001 * noise(0)))
+
+
+def test_a_second_order_fit_says_when_first_order_is_enough():
+    with pytest.warns(DesignWarning, match="no second lag"):
+        fit_sopdt(StepTest(T, U, Y))
 
 
 def test_a_wild_reading_is_pointed_out():

@@ -78,6 +78,12 @@ def search(record: Record, order: int) -> Array:
         starts.append(np.array([theta / 2, np.log(middle), np.log((tau + lag) / (2 * middle))]))
     best = min((_refine(medium, start, dt) for start in starts), key=lambda found: found[0])
 
+    if order == 2 and best[1][2] < 0:  # sparse readings can suggest the wrong period
+        tau = np.exp(best[1][1])
+        hops = [np.array([a * tau, b, -0.5]) for a, b in ((0, -0.6), (0.3, -0.6), (-0.3, 0.5))]
+        others = [_refine(medium, best[1] + hop, dt) for hop in hops]
+        best = min([best, *others], key=lambda found: found[0])
+
     # The error has a kink wherever θ crosses a reading, and a small hollow between kinks.
     cost, shape = _refine(record, best[1], dt)
     for _ in range(10 if record is medium else 0):
@@ -113,7 +119,7 @@ def correlation(residuals: Array) -> tuple[float, float]:
         return 0.0, 0.0
     phi = max(rho[0], rho[1:] @ rho[:-1] / (rho[:-1] @ rho[:-1]))
     phi = min(phi + 6 * phi / n, 1 - 1 / n)  # a fit soaks up some of the slow noise
-    return min(1.0, rho[0] / phi * (1 + 6 / n)), phi
+    return min(1.0, rho[0] / phi * (1 + 6 / n)), float(phi)
 
 
 def standard_errors(record: Record, shape: Array, gain: float, residuals: Array) -> Array:

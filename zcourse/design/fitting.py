@@ -159,7 +159,7 @@ def _fit(data: Any, u0: float | None, order: int) -> Fit:
     shape = search(record, order)
     gain, residuals = record.project(record.curve(shape))
     errors = standard_errors(record, shape, float(gain), residuals)
-    _judge(record, shape, float(gain), residuals, errors[0])
+    _judge(record, shape, float(gain), residuals, errors)
 
     K, theta, tau = (
         float(gain * height / push),
@@ -226,19 +226,20 @@ def _warn_of_spikes(data: StepTest) -> None:
         )
 
 
-def _judge(record: Record, shape: Array, gain: float, residuals: Array, gain_error: float) -> None:
+def _judge(record: Record, shape: Array, gain: float, residuals: Array, errors: Array) -> None:
     """Refuse a fit that says nothing, and warn of one that needs care."""
     c, phi = correlation(residuals)
     response = gain * record.curve(shape)
     independent = len(residuals) / (1 + 2 * c * phi / (1 - phi))
     signal, noise = response.var(), residuals.var()
-    if independent * signal < 25 * noise and signal < 2 * noise:
+    flickers = len(np.unique(record.y)) <= 3
+    if signal < 2 * noise and (flickers or independent * signal < 25 * noise):
         raise ValueError(f"There is no response that stands out from the noise. {_CHECK}")
 
     tau, *zeta = np.exp(shape[1:])
     so_far = step_response(np.linspace(0, 1, 500), tau, shape[0], *zeta)
     to_come = np.abs(1 - step_response(np.linspace(1, 1 + 7 * tau, 100), tau, shape[0], *zeta))
-    if so_far.max() < 0.7 or (so_far.max() < 0.95 and gain_error > 0.2 * abs(gain)):
+    if so_far.max() < 0.7 or (so_far.max() < 0.95 and errors[0] > 0.2 * abs(gain)):
         raise ValueError(
             "The response has not settled enough to tell the gain from the time constant. Log "
             "until the output levels off. If it never does, the process integrates or is "
@@ -256,6 +257,8 @@ def _judge(record: Record, shape: Array, gain: float, residuals: Array, gain_err
         doubts.append(
             "The response is too fast for this log to tell tau from theta. Log more often."
         )
+    if zeta and (zeta[0] > 10 or errors[3] > 0.5):
+        doubts.append("The data shows no second lag, so tau and zeta say little. Use fit_fopdt.")
     if c * phi > 0.5 and np.sqrt(c * noise) > 0.04 * np.ptp(response):
         doubts.append(
             "The residuals are large and have a pattern: the model has the wrong shape, or "
@@ -268,8 +271,8 @@ def _judge(record: Record, shape: Array, gain: float, residuals: Array, gain_err
 
 def _with_error(value: float, error: float) -> str:
     """Round a value to the second figure of its error, and to six figures at most."""
-    if error == 0 or error > 1e3 * abs(value):
-        return f"{value:.4g} ± {error:.2g}"
+    if error == 0 or error > abs(value):
+        return f"{value:.3g} ± {error:.2g}"
     places = 1 - math.floor(math.log10(max(error, 1e-4 * abs(value))))
     if -3 <= places <= 7:
         return f"{round(value, places):.{max(places, 0)}f} ± {float(f'{error:.2g}'):g}"
