@@ -100,6 +100,13 @@ def test_partial_fractions_add_up(F):
     assert_allclose(samples(sym.inverse_z(F)), expected, atol=1e-8)
 
 
+def test_underdamped_step_response_with_a_symbolic_sample_time():
+    y = sym.inverse_z(sym.z_transform(1 / (s * (s**2 + s + 1))))
+    expected = ct.step_response(ct.tf([1], [1, 1, 1]), 0.3 * np.arange(12)).outputs
+    assert_allclose(samples(y), expected, atol=1e-9)
+    assert sp.count_ops(y) < 30
+
+
 def test_working_is_shown():
     steps = sym.partial_fractions(zc.zinv([0, 0, 0, 1], [1, -0.5], 1))
     assert "F(z) = z^-3 W(z)" in str(steps) and "0.5**(n - 3)*step(n - 3)" in str(steps)

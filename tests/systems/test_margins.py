@@ -100,6 +100,19 @@ def test_random_loops_agree_with_the_closed_loop_poles():
             assert abs(np.angle(-value, deg=True)) == approx(abs(m.phase), abs=1e-3)
 
 
+def test_random_continuous_loops_agree_with_the_closed_loop_poles():
+    rng = np.random.default_rng(2)
+    for _ in range(200):
+        omega, zeta = 10 ** rng.uniform(-2, 2), rng.choice([0, 0.001, 0.3, -0.1])
+        den = np.polymul([1, 2 * zeta * omega, omega**2], np.poly([-1, *[0] * rng.integers(3)]))
+        num = np.poly(rng.uniform(-3, 0.5, rng.integers(1, 4))) * 10 ** rng.uniform(-2, 3)
+        m = zc.margins(ct.tf(num, den))
+        for k in (0.03, 1, 30):
+            stable = np.roots(np.polyadd(den, k * num)).real.max() < 0
+            assert (m.lower_gain < k < m.gain) <= stable
+            assert k != 1 or m.stable == stable
+
+
 def test_long_controller_with_many_crossovers():
     L = zc.zinv([0] * 101 + [0.2], [1, -0.8] + [0] * 99 + [-0.2], 1)  # a Dahlin loop
     m = zc.margins(L)

@@ -27,6 +27,8 @@ def test_factored_joins_repeated_roots_and_keeps_pairs_real():
 
 
 def test_close_roots_stay_apart():
+    slow_integral = zc.show(ct.tf([1, -0.9995], [1, -1], 1), factored=True)  # minreal loses it
+    assert str(slow_integral) == "(1 - 0.9995 z^-1) / (1 - z^-1)"
     H = zc.zinv([1], np.poly([0.9, 0.9001]), 1)
     assert "(1 - 0.9001 z^-1) (1 - 0.9 z^-1)" in str(zc.show(H, factored=True))
 

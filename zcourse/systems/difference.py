@@ -64,8 +64,8 @@ class DifferenceEquation(Recursion):
 
     def _written(self) -> Maths:
         b, a = latex.significant(self.b), latex.significant(self.a)
-        terms = [(-a[i], _sample("u", i)) for i in np.flatnonzero(a) if i]
-        terms += [(b[i], _sample("e", i)) for i in np.flatnonzero(b)]
+        terms = [(-a[i], _sample("u", i)) for i in np.flatnonzero(a).tolist() if i]
+        terms += [(b[i], _sample("e", i)) for i in np.flatnonzero(b).tolist()]
         right = latex.weighted_sum(terms, latex.enough_digits(b, a))
         return Maths(f"u[n] = {right.latex}", f"u[n] = {right.text}")
 

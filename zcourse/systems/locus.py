@@ -82,13 +82,16 @@ def _traced(b: Array, a: Array) -> Locus:
         gain = gains[-1] * np.exp(-step)
         poles = _follow(_characteristic(b, a, gain), rows[-1])
         move = np.max(np.abs(poles - rows[-1]) / np.maximum(np.abs(poles) ** 2, 1))
-        if move > _STRIDE and step > 1e-4:
+        # Where branches meet on the real axis they turn sharply, so take short steps there.
+        real = [np.sum(np.abs(row.imag) < 1e-9) for row in (poles, rows[-1])]
+        stride = _STRIDE if real[0] == real[1] else _STRIDE / 15
+        if move > stride and step > 1e-6:
             step /= 2
             continue
         gains.append(gain)
         rows.append(poles)
         step = min(step * min(0.7 * _STRIDE / (move + 1e-12), 2), 0.3 + len(a) / 20)
-        step = max(step, 1e-4)
+        step = max(step, 1e-6)
         left = np.abs(poles[:, None] - start).min(axis=1)
         if gain < 1e-8 * gains[0] and np.all((left < 0.005) | (np.abs(poles) < _STRIDE)):
             break

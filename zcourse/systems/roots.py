@@ -1,5 +1,7 @@
 """Roots of polynomials, with those that rounding has moved off z = 1 and z = -1 put back."""
 
+from collections import Counter
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -53,9 +55,9 @@ def grouped_roots(p: Array) -> list[tuple[complex, int]]:
     Rounding splits a triple root into three that are about 1e-5 apart. This joins them again.
     """
     rest, exact = split_unit_roots(trim(p))
-    groups = [(complex(root), exact.count(root)) for root in set(exact)]
+    groups = Counter(complex(root) for root in exact)
     if p.any() and len(p) > len(trim(p)):
-        groups.append((0j, len(p) - len(trim(p))))
+        groups[0j] = len(p) - len(trim(p))
     left = plain_roots(rest)
     while left.size:
         left = left[np.argsort(np.abs(left - left[0]))]
@@ -63,8 +65,10 @@ def grouped_roots(p: Array) -> list[tuple[complex, int]]:
         count = next(m for m in range(close, 0, -1) if _repeats(rest, left[:m]))
         root, left = left[:count].mean(), left[count:]
         real, imag = (x if abs(x) > 1e-10 * abs(root) else 0.0 for x in (root.real, root.imag))
-        groups.append((complex(real, imag), count))
-    return sorted(groups, key=lambda g: (-round(g[0].real, 8), -g[0].imag))
+        if abs(abs(real) - 1) < 1e-10 and not imag:
+            real = round(real)
+        groups[complex(real, imag)] += count
+    return sorted(groups.items(), key=lambda g: (-round(g[0].real, 8), -g[0].imag))
 
 
 def _repeats(p: Array, cluster: NDArray[np.complex128]) -> bool:

@@ -9,6 +9,7 @@ import sympy as sp
 from . import checks, latex
 from .latex import Maths
 from .roots import grouped_roots
+from .symbolic_algebra import neat, parts, reciprocal, tidy
 from .symbols import (
     Given,
     Working,
@@ -69,6 +70,7 @@ def inverse_z(F: Any) -> sp.Expr:
     F : sympy expression in z, or discrete transfer function
         Decimals give decimals, and exact numbers give an exact answer where the denominator splits
         into factors of first and second order. Poles with different symbols are taken to differ.
+        Decimals have ten figures; ``sympy.N(f, 4)`` shows four.
 
     Examples
     --------
@@ -79,7 +81,7 @@ def inverse_z(F: Any) -> sp.Expr:
     """
     given = Given(F, "F")
     sequence = _expand(given).sequence
-    return given.back(sequence)
+    return given.back(sequence, digits=10)
 
 
 def partial_fractions(F: Any) -> Working:
@@ -164,7 +166,7 @@ def _poles(given: Given, a: list[sp.Expr]) -> dict[Pole, int]:
                 if len(c) > 3:
                     break
                 for pole in _exact_poles([sp.cancel(x / c[0]) for x in c[1:]]):
-                    same = (p for p in poles if sp.simplify(p.factor - pole.factor) == 0)
+                    same = (p for p in poles if neat(p.factor - pole.factor) == 0)
                     poles[next(same, pole)] += int(count)
         else:
             return dict(sorted(poles.items(), key=lambda p: -p[0].x if numeric else 0))
@@ -208,61 +210,38 @@ def _entries(top: list[sp.Expr], poles: dict[Pole, int], pole: Pole) -> list[tup
     # The cover-up rule: the series about p of what is left when (z - p)^count is covered.
     series = [sp.S.Zero] * count
     for c in top:
-        series = [sp.expand(p * now + before) for now, before in zip(series, [c, *series])]
+        series = [tidy(p * now + before) for now, before in zip(series, [c, *series])]
     for q, m in others:
-        inverse = _reciprocal(p - q)
+        inverse = reciprocal(p - q)
         for _ in range(m):
             for i in range(count):
-                series[i] = _tidy((series[i] - (series[i - 1] if i else 0)) * inverse)
+                series[i] = tidy((series[i] - (series[i - 1] if i else 0)) * inverse)
 
     entries = []
     scale = max((abs(c) for c in series if c.has(sp.Float)), default=0) if pole.x else 0
     for j, c in enumerate(reversed(series)):  # c z / (z - p)^(j+1) is c binomial(n, j) p^(n-j)
-        if pole.y == 0 and c.has(sp.I):
-            c = _parts(c)[0]  # the rest cancels between the two poles of each pair
+        if pole.y == 0:
+            c = parts(c)[0]  # the rest cancels between the two poles of each pair
         if c == 0 or (c.has(sp.Float) and abs(c) < 1e-14 * scale):
             continue
         if p == 0:
-            entries.append((_neat(c) / z**j, _neat(c) * pulse(n - j)))
+            entries.append((neat(c) / z**j, neat(c) * pulse(n - j)))
             continue
         ramp = sp.expand_func(sp.binomial(n, j))
         if pole.y == 0:
             base = 1 if p.is_number and abs(p - 1) < 1e-30 else p
-            part, sequence = _neat(c) * z / (z - p) ** (j + 1), _neat(c / p**j) * ramp * base**n
+            part, sequence = neat(c) * z / (z - p) ** (j + 1), neat(c / p**j) * ramp * base**n
         else:
-            both = sp.Poly(sp.expand(c * (z - pole.x + sp.I * pole.y) ** (j + 1)), z).terms()
-            numerator = sp.Add(*(_parts(2 * value)[0] * z**i for (i,), value in both))
-            A, B = _parts(2 * c * _reciprocal(p) ** j)
+            both = [
+                c * sp.binomial(j + 1, i) * (-pole.x + sp.I * pole.y) ** (j + 1 - i)
+                for i in range(j + 2)
+            ]
+            numerator = sp.Add(*(parts(2 * value)[0] * z**i for i, value in enumerate(both)))
+            A, B = parts(2 * c * reciprocal(p) ** j)
             wave = A * sp.cos(pole.angle * n) - B * sp.sin(pole.angle * n)
             part, sequence = z * numerator / pole.factor ** (j + 1), ramp * pole.radius**n * wave
         entries.append((part, sequence))
     return entries
-
-
-def _reciprocal(c: sp.Expr) -> sp.Expr:
-    """Return 1 / c with a real denominator."""
-    if not c.has(sp.I):
-        return 1 / c
-    real, imag = _parts(c)
-    size = _neat(real**2 + imag**2)
-    return real / size - sp.I * imag / size
-
-
-def _parts(c: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """Return the real and imaginary parts of a polynomial in j."""
-    c = sp.expand(c)
-    real, imag = _neat(c.subs(sp.I, 0)), _neat(c.coeff(sp.I))
-    if c.has(sp.Float):
-        real, imag = (x if abs(x) > 1e-12 * abs(c) else sp.S.Zero for x in (real, imag))
-    return real, imag
-
-
-def _tidy(c: sp.Expr) -> sp.Expr:
-    return sp.expand(c) if c.has(sp.Float) else c
-
-
-def _neat(c: sp.Expr) -> sp.Expr:
-    return c if c.is_Number else sp.simplify(c)
 
 
 def long_division(F: Any, terms: int = 5) -> Working:

@@ -1,5 +1,6 @@
 """The symbols of the course, and how users' expressions are brought onto them."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,13 +64,19 @@ class Given:
         }
         if sp.Tuple(*ours.values()).has(s, z):  # and so it is in a transfer function
             ours |= {x: sp.Symbol("k", real=True) for x in theirs if x.name == "k"}
-        self._theirs = {new: old for old, new in ours.items()}
-        exact = {x: sp.Rational(f"{float(x):.15g}") for x in sp.Tuple(*given).atoms(sp.Float)}
+        self._theirs = {new: old for old, new in ours.items() if new != old}
+        exact = {x: _as_typed(float(x)) for x in sp.Tuple(*given).atoms(sp.Float)}
         self.expression, *self.others = (x.xreplace(ours | exact) for x in given)
 
-    def back(self, result: sp.Expr) -> sp.Expr:
+    def back(self, result: sp.Expr, digits: int = 12) -> sp.Expr:
         """Return ``result`` as the user would have written it."""
-        return (in_decimals(result) if self.decimal else result).xreplace(self._theirs)
+        return (in_decimals(result, digits) if self.decimal else result).xreplace(self._theirs)
+
+
+def _as_typed(value: float) -> sp.Rational:
+    """Return 3/10 for 0.3 and for 3 * 0.1, and keep every figure of a long decimal."""
+    short = f"{value:.12g}"
+    return sp.Rational(short if abs(float(short) - value) <= math.ulp(value) else repr(value))
 
 
 def _expression(value: Any, name: str) -> sp.Expr:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..systems import latex
 from ..systems.locus import closed_loop_poles, locus, poles_and_zeros
 from ..systems.margins import margins
-from .style import figure, unit_circle
+from .style import COLORS, figure, unit_circle
 
 FURTHEST = 6.0  # a root beyond this would shrink the circle to a dot, so it is named instead
 
@@ -61,7 +61,7 @@ def root_locus(
         if math.isfinite(edge.phase_crossover):
             pair = np.exp(np.array([1j, -1j]) * edge.phase_crossover * L.dt)
             label = f"ultimate gain {latex.number(edge.gain).text}"
-            ax.plot(pair.real, pair.imag, "D", color="C3", ms=6, label=label)
+            ax.plot(pair.real, pair.imag, "D", color=COLORS[3], ms=6, label=label)
         if marked is not None:
             label = f"closed loop, K = {gain:.4g}"
             size = 6 if len(marked) < 30 else 2.5
@@ -79,7 +79,7 @@ def draw_branches(ax: Axes, branches: np.ndarray) -> None:
     z = np.where(np.abs(branches) < 3 * FURTHEST, branches, np.nan).T
     width = 1.8 if len(z) < 30 else 0.7
     lines = list(np.stack([z.real, z.imag], axis=-1))
-    ax.add_collection(LineCollection(lines, colors="C0", linewidths=width, label="root locus"))
+    ax.add_collection(LineCollection(lines, colors=COLORS[0], linewidths=width, label="root locus"))
 
 
 def draw_roots(
@@ -88,8 +88,8 @@ def draw_roots(
     """Mark poles and zeros, and return those that are near enough to show."""
     shown = []
     for name, roots, marker, colour, side in (
-        ("poles", poles, "x", "C1", 1),
-        ("zeros", zeros, "o", "C2", -1),
+        ("poles", poles, "x", COLORS[1], 1),
+        ("zeros", zeros, "o", COLORS[2], -1),
     ):
         if not roots:
             continue
