@@ -60,3 +60,10 @@ def test_display_keeps_the_figures_that_carry_the_integral_action():
 def test_bad_system(H, words):
     with pytest.raises(ValueError, match=words):
         zc.DifferenceEquation(H)
+
+
+def test_to_c_passes_its_options_on():
+    equation = zc.DifferenceEquation(zc.zinv([1], [1, -0.5], 1))
+    assert "float lag_step(" in equation.to_c("lag")
+    assert "double lag_step(" in equation.to_c("lag", precision="double")
+    assert "void loop(" in equation.to_c("lag", sketch=True)

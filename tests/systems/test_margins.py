@@ -135,3 +135,10 @@ def test_text():
 def test_bad_input(L, words):
     with pytest.raises(ValueError, match=words):
         zc.margins(L)
+
+
+@pytest.mark.parametrize("delay", [0.5, 1])
+def test_the_pole_at_minus_one_of_a_tustin_pid(delay):
+    HG = zc.zoh(zc.Process(1 / ((5 * s + 1) * (3 * s + 1)), delay), 0.5)
+    L = HG * zc.discretize(2 + 0.3 / s + s, 0.5)
+    assert zc.margins(L).stable == (radius(L) < 1) == (delay == 0.5)

@@ -17,7 +17,8 @@ def neat(c: sp.Expr) -> sp.Expr:
         return sp.expand(sp.radsimp(c))
 
     c = c.replace(lambda x: isinstance(x, sp.exp), sp.expand)
-    swaps, back, sines = {}, {}, []
+    swaps: dict[sp.Expr, sp.Expr] = {}
+    back, sines = {}, []
     powers = {x: x.exp.as_coeff_Mul(rational=True) for x in c.atoms(sp.exp)}
     if c.has(sp.E):
         powers[sp.E] = (sp.S.One, sp.S.One)
