@@ -194,3 +194,24 @@ def test_bad_input_names_its_cause(change, message):
     arguments = {"process": 1 / (s + 1), "controller": 1, "t_end": 5, "dt": 1} | change
     with pytest.raises((ValueError, TypeError), match=message):
         zc.simulate(**arguments)
+
+
+def test_passing_through_the_band_at_the_last_sample_is_not_settling():
+    process = ct.tf([1], [15, 8, 1])
+    run = zc.simulate(process, zc.minimal_prototype(zc.zoh(process, 1)), t_end=12)
+    assert abs(run.y[run.t > 11] - 1).max() > 0.02
+    assert run.settling_time == np.inf
+
+
+def test_a_class_in_place_of_a_controller_is_named():
+    with pytest.raises(TypeError, match="the class PID itself"):
+        zc.simulate(ct.tf([1], [1, 1]), zc.PID, t_end=1, dt=0.1)
+
+
+def test_a_difference_equation_serves_as_feedforward():
+    Gf = zc.zinv([-1, 0.5], [1, -0.5], 1)
+    used = zc.DifferenceEquation(Gf)
+    used.step(7.0)
+    runs = [zc.simulate(ct.tf([1], [1, 1]), None, 5, load=1, feedforward=f) for f in (Gf, used)]
+    assert runs[1].uk == pytest.approx(runs[0].uk)
+    assert runs[1].uk[0] == -1

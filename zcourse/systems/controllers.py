@@ -16,7 +16,7 @@ def sample_time_of(part: Any, name: str) -> float | None:
     """Return the sample time that a controller or filter brings with it, if any."""
     if isinstance(part, ct.LTI) and not _is_gain(part):
         return float(checks.discrete(part, name).dt)
-    return getattr(part, "dt", None) or None
+    return None if isinstance(part, type) else getattr(part, "dt", None) or None
 
 
 def _is_gain(system: ct.LTI) -> bool:
@@ -25,6 +25,10 @@ def _is_gain(system: ct.LTI) -> bool:
 
 def as_filter(part: Any, name: str) -> Callable[[float], float]:
     """Turn a gain or a discrete transfer function into a function of the newest sample."""
+    if isinstance(part, Recursion):
+        part = copy.deepcopy(part)
+        part.reset()
+        return part.step
     if isinstance(part, ct.LTI):
         if not _is_gain(part):
             return Recursion(checks.discrete(part, name)).step

@@ -59,7 +59,7 @@ class Run:
         if outside.size == 0:
             return self._measure(0.0)
         i = outside[-1]
-        if i == len(error) - 1:
+        if self.t[i] >= self.t[-1] - self.dt:  # it may only be passing through the band
             return math.inf
         return self._measure(np.interp(-band, -error[i : i + 2], self.t[i : i + 2]))
 
