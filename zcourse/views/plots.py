@@ -72,7 +72,8 @@ def draw_runs(top: Axes, bottom: Axes, runs: Mapping[str, Run]) -> None:
 
     # A runaway would flatten everything else, so the axes stay with the runs that hold.
     if any(run.diverged for run in runs.values()):
-        early = [(r, max(len(r.tk) // 5, 2) if r.diverged else len(r.tk)) for r in runs.values()]
+        early = [(r, len(r.tk)) for r in runs.values() if not r.diverged]
+        early = early or [(r, max(len(r.tk) // 5, 2)) for r in runs.values()]
         for ax, values in (
             (top, np.concatenate([np.r_[r.yk[:n], r.rk[:n]] for r, n in early])),
             (bottom, np.concatenate([r.uk[:n] for r, n in early])),

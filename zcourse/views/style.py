@@ -12,7 +12,9 @@ from cycler import cycler
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. They are "C0" to "C5".
 COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
@@ -76,7 +78,10 @@ def figure(height: float = 3.2, width: float = WIDTH) -> Iterator[Figure]:
     """Open a figure in the look of the course, leaving the user's own settings alone."""
     plt.get_backend()
     with mpl.rc_context(RC):
-        yield plt.figure(figsize=(width, height), FigureClass=_ShownOnce)
+        fig = plt.figure(figsize=(width, height), FigureClass=_ShownOnce)
+        yield fig
+        for line in fig.findobj(Line2D):  # "C0" is looked up when drawn, after these settings end
+            line.set_color(to_rgba(line.get_color()))
 
 
 def legend(ax: Axes, *, columns: int = 4) -> None:
