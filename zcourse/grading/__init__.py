@@ -1,0 +1,24 @@
+"""What a problem file is written with. See docs/questions.md."""
+
+from .answers import Choice, Number, Numbers, Parts
+from .designs import Design, at_least, at_most
+from .expressions import Expression
+from .functions import Function
+from .questions import Given, question, steps
+from .transfers import Transfer
+
+__all__ = [
+    "Choice",
+    "Design",
+    "Expression",
+    "Function",
+    "Given",
+    "Number",
+    "Numbers",
+    "Parts",
+    "Transfer",
+    "at_least",
+    "at_most",
+    "question",
+    "steps",
+]

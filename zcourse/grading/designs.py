@@ -1,0 +1,119 @@
+"""Designs: any answer is right that meets the specification in simulation."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import control as ct
+import numpy as np
+
+from ..systems.run import Run
+from .answers import Answer, Mistakes, Unreadable, read_number, read_parts
+from .plain import Problem
+from .probing import Probe
+from .transfers import read_transfer
+from .verdict import BLANK, Sketch, Verdict
+
+NEAR_MISS, NEAR_MISS_SHARE = 0.1, 0.5  # within 10 % of every limit earns half the points
+
+
+class Requirement(NamedTuple):
+    """One line of a specification, with its measured value and the hint for missing it."""
+
+    name: str
+    value: float
+    limit: float
+    hint: str
+    sign: int
+
+    def met(self, slack: float = 1e-9) -> bool:
+        """Say whether the value is within the limit, widened by ``slack`` times its size."""
+        return bool(self.sign * (self.value - self.limit) <= slack * abs(self.limit))
+
+    def __str__(self) -> str:
+        value = f"{self.value:.4g}" if math.isfinite(self.value) else "not reached"
+        side = "at most" if self.sign > 0 else "at least"
+        return f"{'✓' if self.met() else '✗'} {self.name}: {value} ({side} {self.limit:.4g})"
+
+
+def at_most(name: str, value: float, limit: float, hint: str) -> Requirement:
+    """Require ``value <= limit``. Put the unit in the name, as in "overshoot (%)"."""
+    return Requirement(name, value, limit, hint, 1)
+
+
+def at_least(name: str, value: float, limit: float, hint: str) -> Requirement:
+    """Require ``value >= limit``."""
+    return Requirement(name, value, limit, hint, -1)
+
+
+class Design(Answer):
+    """A number, a dict of numbers or a transfer function that must meet a specification.
+
+    Parameters
+    ----------
+    example
+        One design that meets it. The answer must have the same form.
+    assess : function of the answer
+        Returns a list of ``at_most`` and ``at_least``, and in it perhaps one ``Run`` to plot.
+    within : (low, high), or a dict of them
+        The numbers that are worth simulating.
+    mistakes : dict
+        For the tests: from some words of a hint to a design that should get that hint.
+    """
+
+    def __init__(
+        self,
+        example: float | Mapping[str, float] | ct.TransferFunction,
+        assess: Callable[[Any], Sequence[Requirement | Run]],
+        mistakes: Mistakes | None = None,
+        *,
+        within: Any = None,
+    ) -> None:
+        super().__init__(example, mistakes)
+        self.assess, self.within = assess, within
+
+    def probe(self, rng: np.random.RandomState) -> Probe:
+        return (
+            {"parts": {name: {} for name in self.right}} if isinstance(self.right, Mapping) else {}
+        )
+
+    def _judge(self, answer: Any, probe: Probe) -> Verdict:
+        if isinstance(answer, dict) and any(part is ... for part in answer.values()):
+            return BLANK
+        design = self._read(answer)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                found = self.assess(design)
+        except (ValueError, TypeError, ArithmeticError) as error:
+            return Verdict(0, "This design cannot be run.", (str(error),))
+        requirements = [item for item in found if isinstance(item, Requirement)]
+        run = next((item for item in found if isinstance(item, Run)), None)
+        report = tuple(map(str, requirements))
+        missed = [requirement for requirement in requirements if not requirement.met()]
+        if not missed:
+            return Verdict(1, "Your design meets the specification.", report)
+        sketch = Sketch("time", "output y", (run.t, run.y), (run.tk, run.rk)) if run else None
+        if run and run.diverged:
+            return Verdict(0, "Your loop is unstable.", sketch=sketch)
+        share = NEAR_MISS_SHARE * all(requirement.met(NEAR_MISS) for requirement in missed)
+        return Verdict(share, missed[0].hint, report, sketch)
+
+    def _read(self, answer: Any) -> Any:
+        if isinstance(self.right, ct.TransferFunction):
+            return read_transfer(answer, self.right.dt)
+        if not isinstance(self.right, Mapping):
+            return _real(answer, "Your answer", self.within)
+        parts, within = read_parts(answer, list(self.right)), self.within or {}
+        return {name: _real(parts[name], f"`{name}`", within.get(name)) for name in self.right}
+
+
+def _real(answer: Any, name: str, within: tuple[float, float] | None) -> float:
+    if isinstance(answer, Problem):
+        raise Unreadable(answer.message)
+    value = read_number(answer)
+    if isinstance(value, complex):
+        raise Unreadable(f"{name} is complex. It must be a real number.")
+    if within and not within[0] <= value <= within[1]:
+        raise Unreadable(f"{name} must lie between {within[0]:g} and {within[1]:g}.")
+    return value
