@@ -1,0 +1,58 @@
+"""The student's commands: ``init`` and ``lab``."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from .. import course
+from .jupyter import serve
+
+DEFAULT_FOLDER = "my-course"
+
+
+def _copy(folder: Path, solutions: bool) -> course.Copied:
+    try:
+        copied = course.init(folder, solutions=solutions)
+    except OSError as error:
+        raise click.ClickException(
+            f"Cannot write {error.filename}: {error.strerror}. Choose another folder."
+        ) from None
+    files = "1 file" if len(copied.added) == 1 else f"{len(copied.added)} files"
+    click.echo(f"Added {files} to {folder}." if copied.added else f"{folder} has every file.")
+    return copied
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
+@click.option("--solutions", is_flag=True, help="Copy the worked solutions too.")
+def init(folder: Path, solutions: bool) -> None:
+    """Copy the lessons and exercises to DIR. No file is ever overwritten."""
+    copied = _copy(folder, solutions)
+    if copied.different:
+        click.echo("These differ from the course's, through your work or an update. They are kept:")
+        for name in copied.different:
+            click.echo(f"  {name}")
+        click.echo("For a fresh one, rename yours and run this again, or init a new folder.")
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.argument("words", metavar="[DIR] [JUPYTERLAB FLAGS]...", nargs=-1, type=click.UNPROCESSED)
+@click.option("--solutions", is_flag=True, help="Copy the worked solutions too.")
+def lab(words: tuple[str, ...], solutions: bool) -> None:
+    """Open the course in JupyterLab, on a working copy in DIR (default: my-course).
+
+    Other flags, such as --no-browser or --port=8890, go to JupyterLab. Put DIR before them.
+    """
+    named = bool(words) and not words[0].startswith("-")
+    folder = Path(words[0] if named else DEFAULT_FOLDER).expanduser()
+    _copy(folder, solutions)
+    click.echo("Starting JupyterLab. Leave this window open; press Ctrl+C twice to stop.")
+    settings = [
+        f"--ServerApp.root_dir={folder.resolve()}",
+        f"--LabApp.default_url=/lab/tree/{course.START_PAGE}",
+        "--ContentsManager.pre_save_hook=zcourse.views.still.on_save",
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    sys.exit(serve("jupyterlab", [*settings, *words[named:]]))
