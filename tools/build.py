@@ -57,6 +57,7 @@ def execute(path: Path) -> NotebookNode:
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
+        extra_arguments=["--log-level=ERROR"],
         resources={"metadata": {"path": str(path.parent)}},
     ).execute()
     notebook.metadata, notebook.nbformat_minor = nbformat.from_dict(METADATA), 5
@@ -71,6 +72,8 @@ def execute(path: Path) -> NotebookNode:
         for output in cell.get("outputs", []):
             if output.get("name") == "stderr":
                 raise RuntimeError(f"{path.name} prints a warning:\n{output.text}")
+            if output.get("data", {}).get("text/plain") == still.TEXT:
+                tags.add("nbval-ignore-output")  # a widget's messages differ from run to run
             if "image/png" in output.get("data", {}):
                 output.data["image/png"] = shrink(output.data["image/png"])
         cell.metadata = nbformat.from_dict({"tags": sorted(tags)} if tags else {})

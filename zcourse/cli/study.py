@@ -52,7 +52,6 @@ def lab(words: tuple[str, ...], solutions: bool) -> None:
         f"--ServerApp.root_dir={folder.resolve()}",
         f"--LabApp.default_url=/lab/tree/{course.START_PAGE}",
         "--ContentsManager.pre_save_hook=zcourse.views.still.on_save",
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        f"--LabApp.app_settings_dir={Path(__file__).with_name('lab_settings')}",  # no news pop-up
     ]
     sys.exit(serve("jupyterlab", [*settings, *words[named:]]))

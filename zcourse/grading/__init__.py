@@ -1,7 +1,7 @@
 """What a problem file is written with. See docs/questions.md."""
 
 from .answers import Choice, Number, Numbers, Parts
-from .designs import Design, at_least, at_most
+from .designs import Design, Requirement, at_least, at_most
 from .expressions import Expression
 from .functions import Function
 from .questions import Given, question, steps
@@ -16,6 +16,7 @@ __all__ = [
     "Number",
     "Numbers",
     "Parts",
+    "Requirement",
     "Transfer",
     "at_least",
     "at_most",

@@ -90,7 +90,7 @@ class Run:
 
     @property
     def movement(self) -> float:
-        """The total travel of the actuator: the sum of |u[k] - u[k-1]|, starting from zero."""
+        """The total travel of the actuator: the sum of |u[n] - u[n-1]|, starting from zero."""
         return self._measure(np.abs(np.diff(self.uk, prepend=0.0)).sum())
 
     @property

@@ -38,7 +38,7 @@ def simulate(
     seed: int = 0,
     points: int | None = None,
 ) -> Run:
-    """Run the loop from rest: at each t = k dt, read y, compute u and hold it.
+    """Run the loop from rest: at each t = n dt, read y, compute u and hold it.
 
     Parameters
     ----------
