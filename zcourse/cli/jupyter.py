@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+ASSETS = Path(__file__).with_name("assets")
+
 
 def serve(module: str, arguments: list[str], **environment: str) -> int:
     """Run a server in the foreground until it ends, and return its exit code."""

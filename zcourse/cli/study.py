@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from .. import course
-from .jupyter import serve
+from .jupyter import ASSETS, serve
 
 DEFAULT_FOLDER = "my-course"
 
@@ -52,6 +52,6 @@ def lab(words: tuple[str, ...], solutions: bool) -> None:
         f"--ServerApp.root_dir={folder.resolve()}",
         f"--LabApp.default_url=/lab/tree/{course.START_PAGE}",
         "--ContentsManager.pre_save_hook=zcourse.views.still.on_save",
-        f"--LabApp.app_settings_dir={Path(__file__).with_name('lab_settings')}",  # no news pop-up
+        f"--LabApp.app_settings_dir={ASSETS}",  # no news pop-up
     ]
     sys.exit(serve("jupyterlab", [*settings, *words[named:]]))
