@@ -8,6 +8,7 @@ import sys
 import nbformat
 import pytest
 
+import zcourse
 from zcourse import course
 from zcourse.grading.blanking import REGION, blank_sheet, is_solution
 from zcourse.grading.questions import stock
@@ -105,3 +106,10 @@ def test_changing_a_stored_number_fails_the_run(tmp_path):
     )
     assert "1 failed, 1 passed" in done.stdout
     assert "dt_ms = 7" in done.stdout
+
+
+def test_the_look_up_page_lists_and_uses_every_public_name():
+    path = ROOT / "notebooks/look_up.ipynb"
+    code = "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "code")
+    assert sorted(re.findall(r"^\| `(\w+)", prose(path), re.MULTILINE)) == sorted(zcourse.__all__)
+    assert set(re.findall(r"zc\.(\w+)", code)) == set(zcourse.__all__)
