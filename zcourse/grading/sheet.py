@@ -1,15 +1,50 @@
 """What a student's exercise notebook talks to."""
 
 import html
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NoReturn
 
 import numpy as np
 
-from .questions import Given, Question, stock
+from .problem_file import load_problems
+from .questions import Given, Question, normal_id, stock
 from .verdict import BLANK, LOOKS, Verdict
 
 FORMAT = 1
+
+
+class Later(Verdict):
+    """What a check says where only the lecturer has the right answer."""
+
+    def __repr__(self) -> str:
+        return self.diagnosis
+
+    def _repr_html_(self) -> str:
+        return f"<div>{html.escape(self.diagnosis)}</div>"
+
+
+class Private(Question):
+    """A question whose numbers are in the handout, and whose check is not."""
+
+    def check(self, student_id: object, attempt: Any) -> Verdict:
+        if attempt is ...:
+            return BLANK
+        return Later(0, f"This is marked after you hand in. Keep your answer in {self.name}.")
+
+
+def _withheld(given: Given) -> NoReturn:
+    raise ValueError("Only the lecturer has the check of this question.")
+
+
+def _from_handout(name: str, entry: Mapping[str, Any], own: Mapping[str, Question]) -> Question:
+    if "lesson" not in entry and name not in own:
+        return Private(name, entry["title"], entry["points"], entry["given"], None, _withheld)
+    known = stock(entry["lesson"]) if "lesson" in entry else own
+    if name not in known:
+        raise ValueError(f"This zcourse has no question {name!r}. Please update the course.")
+    return replace(known[name], points=entry["points"])
 
 
 class Asked(Given):
@@ -19,14 +54,15 @@ class Asked(Given):
     check: Callable[[Any], Verdict]
 
     def __repr__(self) -> str:
-        shown = [f"    {k} = {_brief(v)}" for k, v in vars(self).items() if not k.startswith("_")]
+        shown = [f"    {k} = {brief(v)}" for k, v in vars(self).items() if not k.startswith("_")]
         return "\n".join(["Your numbers:", *shown]) if shown else "No numbers are needed here."
 
 
-def _brief(value: Any) -> str:
+def brief(value: Any) -> str:
+    """A given value, short enough to show."""
     if isinstance(value, list | tuple | np.ndarray):
         many = len(value) > 12
-        return f"{len(value)} values" if many else f"[{', '.join(map(_brief, value))}]"
+        return f"{len(value)} values" if many else f"[{', '.join(map(brief, value))}]"
     if callable(value):
         return "(described in the question)"
     return f"{value:.10g}" if isinstance(value, float | np.number) else repr(value)
@@ -40,6 +76,10 @@ class Sheet:
     student_id : str
         Any text. Letter case and spaces do not matter.
     lesson : int
+    problems : str
+        In place of a lesson: the path of a lecturer's own problem file.
+    questions : dict
+        In place of a lesson: the questions of a handout, as ``zcourse assign`` writes them.
     version : int
         Of the notebook's format.
 
@@ -51,11 +91,28 @@ class Sheet:
     ✓ Right.
     """
 
-    def __init__(self, student_id: object, *, lesson: int, version: int = FORMAT) -> None:
+    def __init__(
+        self,
+        student_id: object,
+        *,
+        lesson: int | None = None,
+        problems: str | Path | None = None,
+        questions: Mapping[str, Mapping[str, Any]] | None = None,
+        version: int = FORMAT,
+    ) -> None:
         if version > FORMAT:
             raise ValueError("This sheet was made by a newer zcourse. Please update the course.")
+        if lesson is None and problems is None and questions is None:
+            raise TypeError("Say which sheet this is, as in Sheet(student_id, lesson=1).")
         self._id = student_id
-        self._questions: dict[str, Question] = stock(lesson)
+        self._questions: dict[str, Question] = {} if lesson is None else stock(lesson)
+        own = {} if problems is None else load_problems(Path(problems))
+        if questions is None:
+            self._questions |= own
+        else:
+            self._questions = {n: _from_handout(n, entry, own) for n, entry in questions.items()}
+            if not normal_id(student_id):
+                print("Before you start, type your id between the quotes and run this cell again.")
         self._verdicts: dict[str, Verdict] = {}
 
     def question(self, name: str) -> Asked:
@@ -83,15 +140,21 @@ class Summary:
 
     def __init__(self, results: list[tuple[Question, Verdict]]) -> None:
         self.score = sum(q.points * verdict.share for q, verdict in results)
-        self.max_score = sum(q.points for q, _ in results)
+        self.max_score = sum(q.points for q, _ in results if not isinstance(q, Private))
         self._rows = [
-            (
+            (f"{i}. {q.title}", "Marked later", f"? of {q.points:g}")
+            if isinstance(q, Private)
+            else (
                 f"{i}. {q.title}",
                 LOOKS[verdict.status][0],
                 f"{q.points * verdict.share:.3g} of {q.points:g}",
             )
             for i, (q, verdict) in enumerate(results, start=1)
-        ] + [("Total", "", f"{self.score:.3g} of {self.max_score:g}")]
+        ]
+        if self.max_score:
+            later = any(isinstance(q, Private) for q, _ in results)
+            total = f"{self.score:.3g} of {self.max_score:g}"
+            self._rows.append(("Total of those checked here" if later else "Total", "", total))
 
     def __repr__(self) -> str:
         return "\n".join(

@@ -1,0 +1,1 @@
+"""From solution notebooks to a handout and its key."""

@@ -1,0 +1,169 @@
+"""Marking one notebook. Its code runs elsewhere; only plain data is judged here."""
+
+import contextlib
+import signal
+import threading
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import control as ct
+import numpy as np
+
+from ..answers import Answer
+from ..assigning.key import Key
+from ..notebook_file import Cell
+from ..plain import Problem, decode, describe
+from ..probing import Probe
+from ..running import drive
+from ..running.channel import Stopped
+from ..running.host import Host
+from ..sheet import brief
+from ..verdict import Verdict
+from .charts import thin
+from .matching import WrongAssignment, match_key
+from .records import Mark, Record
+
+MAX_ID = 100
+MAX_FAULTS = 20
+JUDGE_SECONDS = 60
+
+
+def mark_notebook(host: Host, cells: list[Cell], key: Key | None) -> Record:
+    """Run a notebook, and judge its answers. Without a key it must be a stock sheet."""
+    try:
+        key = match_key(cells, key)
+    except WrongAssignment as error:
+        return Record("wrong-assignment", [str(error)])
+    with drive.Run(host) as run:
+        try:
+            run.plan(cells, key.prelude, list(key.questions))
+        except Stopped:
+            return Record("unreadable", ["Python could not parse the code in this notebook."])
+        student = run.ids[0] if run.ids else ""
+        if len(student) > MAX_ID or not student.isprintable():
+            return Record("no-id", [f"The id is not plain text of at most {MAX_ID} characters."])
+        try:
+            numbers = {name: vars(q.given(student)) for name, q in key.questions.items()}
+            posed = {name: q.posed(student, key.secret) for name, q in key.questions.items()}
+        except Exception as error:  # a problem file can raise anything
+            note = f"The questions could not be set for this id: {error!r:.200}."
+            return Record("error", [note], student, key.title)
+        run.execute(student, numbers, {name: probe for name, (_, probe) in posed.items()})
+
+    record = Record("graded", [], student, key.title)
+    for name, question in key.questions.items():
+        answer = decode(run.answers.get(name, drive.BLANK))
+        verdict = _verdict(name, answer, posed[name], run, record.notes)
+        details = list(verdict.details)
+        if student and _is_for_no_id(key, name, answer, posed[name][1], verdict):
+            details.append("This fits the numbers that were shown before you typed your id.")
+            record.notes.append(f"The answer {name} fits the numbers of an empty id.")
+        share = verdict.share
+        given = (f"{k} = {brief(v)}" for k, v in numbers[name].items() if not k.startswith("_"))
+        record.marks.append(
+            Mark(
+                name,
+                question.title,
+                question.points if share == 1 else round(share * question.points, 2),
+                question.points,
+                verdict.status,
+                verdict.diagnosis,
+                details,
+                ", ".join(given),
+                "" if verdict.blank or _is_tested(posed[name][1]) else _shown(answer)[:500],
+                thin(verdict.sketch) if verdict.sketch else None,
+            )
+        )
+    record.faults = [fault[:3] for fault in sorted(run.faults)[:MAX_FAULTS]]
+    record.notes += dict.fromkeys(run.stops.values())
+    if others := [other[:MAX_ID] for other in run.ids[1:4]]:
+        record.notes.append(f"The notebook also has the id {', '.join(others)}.")
+    earned = f"{record.score:g} of {record.max_score:g}"
+    if not student:
+        record.status = "no-id"
+        record.notes.insert(0, f"No student_id is filled in. With an empty id it earns {earned}.")
+    elif run.answers.keys() != key.questions.keys():
+        record.status = "timeout"
+        record.notes.insert(0, f"It ran too long to be finished. Until then it earned {earned}.")
+    return record
+
+
+def _verdict(
+    name: str, answer: Any, posed: tuple[Answer, Probe], run: drive.Run, notes: list[str]
+) -> Verdict:
+    try:
+        verdict = _judge(answer, *posed)
+    except Exception as error:
+        notes.append(f"The check of {name} failed ({error!r:.100}), so mark it yourself.")
+        return Verdict(0, "This answer could not be marked automatically.")
+    if not verdict.blank:
+        return verdict
+    if own := [fault for fault in run.faults if name in fault.names or fault.line.startswith(name)]:
+        # The first fault in the cell is the likeliest cause of the rest.
+        first = next(fault for fault in run.faults if fault.cell == own[-1].cell)
+        where = f"Cell {first.cell}, at `{first.line}`: {first.reason}"
+        return Verdict(0, "The code for this answer did not run.", (where,))
+    return Verdict(0, f"No answer was found in `{name}`.", blank=True)
+
+
+def _judge(answer: Any, right: Answer, probe: Probe) -> Verdict:
+    with _deadline(JUDGE_SECONDS), warnings.catch_warnings(action="ignore"):
+        return right.judge(answer, probe)
+
+
+@contextlib.contextmanager
+def _deadline(seconds: float) -> Iterator[None]:
+    """A check may simulate a student's design. Where the system allows, that too has a limit."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
+        yield
+        return
+
+    def stop(*_: object) -> None:
+        raise TimeoutError(f"over {seconds:g} s")
+
+    before = signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        signal.signal(signal.SIGPROF, before)
+
+
+def _is_tested(probe: Probe) -> bool:
+    """Say whether the data are the results of tests, and not the answer itself."""
+    return (
+        "calls" in probe
+        or "points" in probe
+        or any(map(_is_tested, probe.get("parts", {}).values()))
+    )
+
+
+def _is_for_no_id(key: Key, name: str, answer: Any, probe: Probe, verdict: Verdict) -> bool:
+    """Say whether a wrong number was worked out before the id was typed."""
+    if verdict.share == 1 or verdict.blank or _is_tested(probe) or isinstance(answer, str | bool):
+        return False
+    try:
+        right, probe = key.questions[name].posed("", key.secret)
+        # A design or a choice can fit other numbers by chance.
+        return not hasattr(right, "assess") and _judge(answer, right, probe).share == 1
+    except Exception:
+        return False
+
+
+def _shown(answer: Any) -> str:
+    if isinstance(answer, dict):
+        return ", ".join(f"{name}: {_shown(part)}" for name, part in list(answer.items())[:20])
+    if isinstance(answer, ct.TransferFunction):
+        num, den = (_shown(p[0][0]) for p in (answer.num, answer.den))
+        return f"{num} / {den}, in descending powers of {'z' if answer.dt else 's'}"
+    if isinstance(answer, list | np.ndarray):
+        items = answer if isinstance(answer, list) else np.atleast_1d(answer).tolist()
+        more = [f"... {len(items)} values"] if len(items) > 12 else []
+        return f"[{', '.join([*map(_shown, items[:12]), *more])}]"
+    if isinstance(answer, float | complex):
+        return f"{answer:.6g}"
+    if isinstance(answer, Problem):
+        return ""
+    return "..." if answer is ... else repr(answer) if isinstance(answer, str) else describe(answer)

@@ -1,0 +1,99 @@
+"""The grader's line to one running notebook, with the limits on its time and memory."""
+
+import contextlib
+import json
+import queue
+import threading
+import time
+from collections.abc import Callable
+from typing import IO, Any
+
+import psutil
+
+MAX_REPLY = 20_000_000  # bytes
+MAX_PROCESSES = 32
+POLL = 0.1  # seconds
+LIBRARIES = 250_000_000  # bytes that a process may hold before its memory starts to count
+OUT_OF_MEMORY = b"memory\n"
+TOO_MUCH_MEMORY = "used too much memory, and was stopped"
+
+
+class Stopped(Exception):
+    """The notebook's process is lost. The message finishes the sentence "It ..."."""
+
+
+class Channel:
+    """Sends requests, and trusts nothing of the replies.
+
+    ``spent`` is the time that they took: time computing or asleep, but not time waiting for a
+    core, so that a busy computer gives the same marks as an idle one.
+    """
+
+    def __init__(
+        self,
+        requests: IO[bytes],
+        replies: IO[bytes],
+        processes: Callable[[], list[psutil.Process]],
+        memory: int,
+    ) -> None:
+        self._requests, self._replies, self._processes = requests, replies, processes
+        self._memory = memory
+        self.spent = 0.0
+
+    def call(self, method: str, seconds: float, **arguments: Any) -> dict[str, Any]:
+        """Make one request of the ``Session``."""
+        return self.exchange(json.dumps([method, arguments]).encode() + b"\n", seconds)
+
+    def exchange(self, request: bytes, seconds: float) -> dict[str, Any]:
+        """Send a line, and wait for one."""
+        box: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        threading.Thread(target=self._talk, args=(request, box), daemon=True).start()
+        limit, clock, computed = self.spent + seconds, time.monotonic(), None
+        while True:
+            with contextlib.suppress(queue.Empty):
+                return _read(box.get(timeout=POLL))
+            before, (computed, running) = computed, self._look()
+            then, clock = clock, time.monotonic()
+            passed = min(clock - then, 10 * POLL)  # the computer itself may have slept
+            if running and before is not None and computed > before:
+                passed = min(passed, computed - before)
+            self.spent += passed
+            if self.spent > limit:
+                raise Stopped(f"was still running after {seconds:g} s, and was stopped")
+
+    def _talk(self, request: bytes, box: queue.SimpleQueue[bytes]) -> None:
+        try:
+            self._requests.write(request)
+            self._requests.flush()
+            box.put(self._replies.readline(MAX_REPLY))
+        except (OSError, ValueError):
+            box.put(b"")
+
+    def _look(self) -> tuple[float, bool]:
+        """The processor time so far, and whether anything is running."""
+        processes = self._processes()
+        if len(processes) > MAX_PROCESSES:
+            raise Stopped(f"started over {MAX_PROCESSES} processes, and was stopped")
+        computed, running, sizes = 0.0, False, [0]
+        for process in processes:
+            with contextlib.suppress(psutil.Error), process.oneshot():
+                computed += sum(process.cpu_times()[:2])
+                running |= process.status() == psutil.STATUS_RUNNING
+                sizes.append(process.memory_info().rss)
+        if sum(max(size - LIBRARIES, 0) for size in sizes) > self._memory:
+            raise Stopped(TOO_MUCH_MEMORY)
+        return computed, running
+
+
+def _read(line: bytes) -> dict[str, Any]:
+    if line == OUT_OF_MEMORY:
+        raise Stopped(TOO_MUCH_MEMORY)
+    if len(line) >= MAX_REPLY:
+        raise Stopped(f"gave over {MAX_REPLY // 10**6} MB of data")
+    try:
+        reply = json.loads(line)
+    except (ValueError, RecursionError):
+        reply = None
+    if not isinstance(reply, dict):
+        raise Stopped("ended Python, or made it crash")
+    return reply

@@ -1,0 +1,132 @@
+"""From the text of a cell to its statements, and the names that each one reads and sets.
+
+Statements run one at a time, so that one which fails takes no others with it.
+"""
+
+import ast
+import re
+import symtable
+import textwrap
+from dataclasses import dataclass, field
+
+from IPython.core.inputtransformer2 import TransformerManager
+
+from ..blanking import ASKS
+
+FLAGS = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+MAX_REPAIRS = 20
+TIMING = re.compile(r"\A\s*%%(?:time|capture|prun)\b.*|^([ \t]*)%time[ \t]+", re.MULTILINE)
+CONTINUES = re.compile(r"[\s)\]}#]|$|(else|elif|except|finally)\b")
+DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
+
+
+@dataclass
+class Step:
+    """One statement.
+
+    Attributes
+    ----------
+    binds, changes, reads : set of str
+        The names that it sets, may alter in place, and needs when it runs.
+    reads_later : set of str
+        The names that the function it defines needs when that is called.
+    asks, checks : set of str
+        The questions that it asks, and the names that it passes to a check.
+    """
+
+    cell: int
+    source: str
+    node: ast.stmt
+    binds: set[str] = field(default_factory=set)
+    changes: set[str] = field(default_factory=set)
+    reads: set[str] = field(default_factory=set)
+    reads_later: set[str] = field(default_factory=set)
+    asks: set[str] = field(default_factory=set)
+    checks: set[str] = field(default_factory=set)
+
+    @property
+    def is_placeholder(self) -> bool:
+        """Say whether this is still the three dots of the handout."""
+        node = self.node
+        if isinstance(node, ast.FunctionDef):
+            body = node.body[bool(ast.get_docstring(node)) :]
+            return len(body) == 1 and isinstance(body[0], ast.Return) and _dots(body[0].value)
+        return isinstance(node, ast.Assign) and _dots(node.value)
+
+
+def _dots(node: ast.expr | None) -> bool:
+    if isinstance(node, ast.Dict):
+        return bool(node.values) and all(map(_dots, node.values))
+    return isinstance(node, ast.Constant) and node.value is ...
+
+
+def split(
+    cell: int, source: str, *, repair: bool = True
+) -> tuple[list[Step], list[tuple[str, str]]]:
+    """Return the statements of a cell, and each line that is not Python with the reason."""
+    lines = textwrap.dedent(TIMING.sub(lambda match: match[1] or "", source)).split("\n")
+    faults: list[tuple[str, str]] = []
+    for _ in range(MAX_REPAIRS if repair else 1):
+        try:
+            return [_step(cell, node) for node in _parse("\n".join(lines))], faults
+        except SyntaxError as error:
+            at = min(max((error.lineno or 1) - 1, 0), len(lines) - 1)
+            faults.append((lines[at].strip(), f"SyntaxError: {error.msg}"))
+            _cut(lines, at, unfinished=error.msg.startswith("expected an indented block"))
+        except (ValueError, RuntimeError, MemoryError) as error:
+            return [], [(lines[0], f"{type(error).__name__}: {error}")]
+    return [], faults[:1]
+
+
+def _parse(source: str) -> list[ast.stmt]:
+    try:
+        return ast.parse(source).body
+    except SyntaxError:
+        # IPython drops blank lines at the top, and errors must keep their line numbers.
+        top = re.match(r"(?:[ \t]*\n)*", source)
+        return ast.parse((top[0] if top else "") + TransformerManager().transform_cell(source)).body
+
+
+def _cut(lines: list[str], at: int, *, unfinished: bool) -> None:
+    """Blank out the whole top-level statement round a line, or the unfinished one before it."""
+    start = at - 1 if unfinished and at else at
+    while start > 0 and CONTINUES.match(lines[start]):
+        start -= 1
+    stop = start + 1
+    while stop < len(lines) and CONTINUES.match(lines[stop]):
+        stop += 1
+    lines[start:stop] = [""] * (stop - start)
+
+
+def _step(cell: int, node: ast.stmt) -> Step:
+    step = Step(cell, ast.unparse(node), node)
+    try:
+        table = symtable.symtable(step.source, "cell", "exec")
+    except SyntaxError:  # such as a stray return: running it says so
+        return step
+    for symbol in table.get_symbols():
+        if symbol.is_assigned() or symbol.is_imported():
+            step.binds.add(symbol.get_name())
+        elif symbol.is_referenced():
+            step.reads.add(symbol.get_name())
+    inner, scopes = set(), table.get_children()
+    while scopes:
+        scope = scopes.pop()
+        scopes += scope.get_children()
+        inner |= {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
+    if isinstance(node, DEFINITIONS) or isinstance(getattr(node, "value", None), ast.Lambda):
+        step.reads_later = inner
+        return step
+    step.reads |= inner - step.binds
+    step.asks = set(ASKS.findall(step.source))
+    for part in ast.walk(node):
+        match part:
+            case ast.Call(func=ast.Attribute(attr="check"), args=[ast.Name(id=name)]):
+                step.checks.add(name)
+            case (
+                ast.Expr(value=ast.Call(func=ast.Attribute(value=ast.Name(id=name))))
+                | ast.Subscript(value=ast.Name(id=name), ctx=ast.Store())
+                | ast.Attribute(value=ast.Name(id=name), ctx=ast.Store())
+            ):
+                step.changes.add(name)
+    return step
