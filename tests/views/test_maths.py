@@ -54,3 +54,17 @@ def test_bad_input():
         zc.show(ct.tf([1], [1, 1]))
     with pytest.raises(TypeError, match="name="):
         zc.show(zc.zinv([1], [1], 1), "Gc")
+
+
+def test_an_expression_keeps_its_symbols():
+    s, z = zc.symbolic.s, zc.symbolic.z
+    shown = zc.show(zc.symbolic.tustin(5 / (s + 1)), name="Gc")
+    assert str(shown) == "Gc(z) = (5*dt + 5*dt z^-1) / (dt + 2 + (dt - 2) z^-1)"
+    assert r"\Delta t" in shown.latex and "dt" not in shown.latex
+    assert str(zc.show(0.5 / (z * (z - 0.25)))) == "(0.5 z^-2) / (1 - 0.25 z^-1)"
+    in_numbers = zc.show(zc.symbolic.tustin(5 / (s + 1), 0.1))
+    assert str(in_numbers) == "(0.5 + 0.5 z^-1) / (2.1 - 1.9 z^-1)"
+    with pytest.raises(ValueError, match="not causal"):
+        zc.show(z + 1)
+    with pytest.raises(ValueError, match="need numbers"):
+        zc.show(1 / z, factored=True)

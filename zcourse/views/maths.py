@@ -1,6 +1,7 @@
 """Transfer functions as they are written on the board."""
 
 import re
+from typing import Any
 
 import control as ct
 import numpy as np
@@ -13,7 +14,7 @@ from ..systems.roots import grouped_roots
 
 
 def show(
-    H: ct.TransferFunction,
+    H: Any,
     factored: bool = False,
     name: str | None = None,
     *,
@@ -26,7 +27,8 @@ def show(
 
     Parameters
     ----------
-    H : TransferFunction
+    H : TransferFunction, or sympy expression in z
+        An expression keeps its symbols, and is not scaled to make a[0] equal to 1.
     factored : bool
         Show the gain, the delay, and a factor for each real root or complex pair.
     name : str, optional
@@ -44,6 +46,37 @@ def show(
     """
     if not isinstance(factored, bool | np.bool_):
         raise TypeError("factored must be True or False. Give a name as show(H, name='Gc').")
+    if not hasattr(H, "free_symbols"):
+        right = _numeric(H, factored, digits)
+    elif factored or digits is not None:
+        raise ValueError("factored and digits need numbers: a TransferFunction, not an expression.")
+    else:
+        right = _symbolic(H)
+    if not name:
+        return right
+    left = _left_side(str(name))
+    return Maths(f"{left.latex} = {right.latex}", f"{left.text} = {right.text}")
+
+
+def _symbolic(H: Any) -> Maths:
+    import sympy as sp  # on use only: it is slow to load
+
+    from ..systems.symbols import Given, ascending, written_sum, z
+
+    given = Given(H, "H")
+    b, a = ascending(given.expression, "H")
+    typed = sp.fraction(given.expression.as_coeff_Mul()[1])[1].as_poly(z)
+    if given.decimal and typed is not None:  # clearing the fractions made 2.1 into 21
+        b, a = ([sp.cancel(c * typed.LC() / a[0]) for c in p] for p in (b, a))
+    top, bottom = (
+        written_sum([(given.back(c), latex.lag(i)) for i, c in enumerate(p)]) for p in (b, a)
+    )
+    if bottom.text == "1":
+        return top
+    return Maths(rf"\frac{{{top.latex}}}{{{bottom.latex}}}", f"({top.text}) / ({bottom.text})")
+
+
+def _numeric(H: ct.TransferFunction, factored: bool, digits: int | None) -> Maths:
     b, a = (trim(latex.significant(p)) for p in coefficients(H))
     if digits is not None:
         digits = checks.whole(digits, "digits", 1, 15)
@@ -57,13 +90,9 @@ def show(
     else:
         top, bottom = (latex.polynomial(p, digits or latex.enough_digits(b, a)) for p in (b, a))
         text = f"({top.text})" if np.count_nonzero(b) > 1 else top.text, f"({bottom.text})"
-    right = Maths(rf"\frac{{{top.latex}}}{{{bottom.latex}}}", " / ".join(text))
     if len(a) == 1:
-        right = top
-    if not name:
-        return right
-    left = _left_side(str(name))
-    return Maths(f"{left.latex} = {right.latex}", f"{left.text} = {right.text}")
+        return top
+    return Maths(rf"\frac{{{top.latex}}}{{{bottom.latex}}}", " / ".join(text))
 
 
 def _factors(p: Array, digits: int | None) -> list[Maths]:
