@@ -23,7 +23,7 @@ def parse_json(data: bytes) -> Any:
     """Read JSON in any usual encoding, or raise a ``ValueError`` that says what the file is."""
     if len(data) > MAX_BYTES:
         raise ValueError(f"The file is over the limit of {MAX_BYTES // 10**6} MB.")
-    text = data.decode(detect_encoding(data), errors="replace").strip("\ufeff\0\x1a \t\r\n")
+    text = _decode(data).strip("\ufeff\0\x1a \t\r\n")
     if not text:
         raise ValueError("The file is empty.")
     if not text.startswith("{"):
@@ -35,6 +35,16 @@ def parse_json(data: bytes) -> Any:
         raise ValueError(f"The file is damaged or cut short, at line {error.lineno}.") from None
     except (RecursionError, ValueError):
         raise ValueError("The file is damaged.") from None
+
+
+def _decode(data: bytes) -> str:
+    """Jupyter writes UTF-8. One damaged byte does not make a notebook something else."""
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    if "\0" not in text[:4] and sound >= damaged:
+        return text
+    return data.decode(detect_encoding(data), errors="replace")
 
 
 def read_cells(data: bytes) -> list[Cell]:
@@ -65,5 +75,5 @@ def _cell(number: int, cell: dict[str, Any]) -> Cell:
     text = source if isinstance(source, str) else ""
     text = text.replace("\r\n", "\n").encode(errors="replace").decode()
     count = cell.get("execution_count", cell.get("prompt_number"))
-    is_code = str(cell.get("cell_type", "code")).strip().lower() == "code"
+    is_code = str(cell.get("cell_type")).strip().lower() not in ("markdown", "raw", "heading")
     return Cell(number, is_code, text, count if type(count) is int else None)

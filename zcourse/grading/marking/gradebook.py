@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...design.tables import Table, read_tables
+from ..questions import normal_id
 
 FEEDBACK = r"feedback|comm?ent|komment|retroalim|opmerking|отзыв|komentar|フィードバック|反馈"
 NUMBER = r"\d+(?:[.,]\d+)?|\d{1,3}(?:,\d{3})+\.\d+|\d{1,3}(?:[. ]\d{3})+,\d+"
@@ -25,6 +27,8 @@ class Gradebook:
         The columns with other ids, which students may have typed in their notebooks.
     maximum : str
         The full mark as it is written there, or "" if it is not.
+    names : list of int
+        The columns that hold what Moodle calls the student in its zip.
     """
 
     platform: str
@@ -34,6 +38,7 @@ class Gradebook:
     aliases: list[int]
     grade: int
     maximum: str
+    names: list[int] = field(default_factory=list)
     comment: int | None = None
 
 
@@ -43,6 +48,14 @@ def tidy(cell: str) -> str:
         c for c in unicodedata.normalize("NFKC", cell) if unicodedata.category(c) != "Cf"
     )
     return " ".join(text.casefold().replace("_", " ").split())
+
+
+def plain_id(cell: str) -> str:
+    """An id as it was before a spreadsheet took it for a number."""
+    text = normal_id(cell).removeprefix("'")
+    if match := re.fullmatch(r"(\d{1,3}(?:[.,]\d{3})+|\d+)(?:[.,]00?)?", text):
+        return re.sub(r"\D", "", match[1]).lstrip("0") or "0"
+    return text
 
 
 def to_number(cell: str) -> float | None:
@@ -80,6 +93,8 @@ def _index(ids: list[str]) -> dict[str, int]:
     for i, one in enumerate(ids, start=1):
         if one and found.setdefault(one, i) != i:
             raise ValueError(f"Two rows have the id {one}. Download the file again.")
+    if not found:
+        raise ValueError("There are no students in it.")
     return found
 
 
@@ -115,51 +130,58 @@ def _canvas(
                 raise ValueError(
                     f"{rows[0][grade]} has {cell!r} possible points, so takes no marks."
                 )
-    ids = [re.sub(r"[.,]0+$", "", cell) for cell in _column(rows, header.index("id"))]
+    ids = [plain_id(cell) for cell in _column(rows, header.index("id"))]
     aliases = [i for i, cell in enumerate(header) if re.fullmatch(r"sis .*id|integration id", cell)]
     return Gradebook("Canvas", table, rows, _index(ids), aliases, grade, maximum)
+
+
+def _identifiers(header: list[str], columns: list[list[str]]) -> int | None:
+    """The column in which nearly all cells are one word and a number, as in Participant 12."""
+    if "identifier" in header:
+        return header.index("identifier")
+    if sum(map(bool, header)) < 5 or any(re.search(r"\d", cell) for cell in header):
+        return None
+    for i, cells in enumerate(columns):
+        words = Counter(m[1] for cell in cells if (m := re.fullmatch(r"(\D{3,})\d+", cell)))
+        if 2 * max(words.values(), default=0) > len(set(cells)) > len(cells) / 2:
+            return i
+    return None
 
 
 def _moodle(table: Table, rows: list[list[str]], column: str | None) -> Gradebook | None:
     """Headers are in the lecturer's language, so other than in English the content decides."""
     header = [tidy(cell) for cell in rows[0]]
+    english = "identifier" in header
     columns = [_column(rows, i) for i in range(len(header))]
-    if "identifier" in header:
-        where = header.index("identifier")
-    else:
-        where = next(i for i, cell in enumerate(header) if cell)
-        words = {re.sub(r"\d+$", "#", cell) for cell in columns[where]}
-        if len(header) < 5 or len(words) != 1 or not re.fullmatch(r"\D+#", words.pop()):
-            return None
+    if (where := _identifiers(header, columns)) is None:
+        return None
     ids = [match[0] if (match := re.search(r"\d+$", cell)) else "" for cell in columns[where]]
+    students = _index(ids)
     columns = [[cell for cell, one in zip(cells, ids) if one] for cells in columns]
-    if not any(ids):
-        raise ValueError("The worksheet has no students in it.")
     # The maximum is the last number that is the same for all, and follows the grade.
     constant = [
-        i for i, c in enumerate(columns) if to_number(c[0]) and len({*map(to_number, c)}) == 1
+        i for i, c in enumerate(columns) if len({*map(to_number, c)}) == 1 and to_number(c[0])
     ]
-    if "maximum grade" in header:
-        constant = [i for i in constant if header[i] == "maximum grade"]
-    if not constant and ("identifier" not in header or {"scale", "maximum grade"} & set(header)):
+    if english:
+        constant = [i for i in constant if header[i].startswith("max")]
+    if not constant and (not english or {"scale", "maximum grade"} & set(header)):
         raise ValueError(
-            "It needs one maximum grade for all. In Moodle, set the grade type to Point."
+            "It needs one maximum grade, the same number in every row. In Moodle, set the grade "
+            "type to Point, and download it again."
         )
     chosen = _pick(rows[0], list(range(len(header))), column or "grade")
-    if not chosen and not column and constant and "identifier" not in header:
-        chosen = [constant[-1] - 1]
+    if not chosen and not column and not english and constant[-1] > where + 1:
+        marks = columns[constant[-1] - 1]
+        chosen = [constant[-1] - 1] * all(c in ("", "-") or to_number(c) is not None for c in marks)
     if len(chosen) != 1:
         raise ValueError(f"Say with --column which holds the grade: {'; '.join(rows[0])}.")
-    comments = [i for i, cell in enumerate(header) if re.search(FEEDBACK, cell)]
-    # Students' own comments come before the last date, and the lecturer's after it.
-    comment = [i for i in comments if header[i] == "feedback comments" or i == len(header) - 1]
-    aliases = [
-        i
-        for i, cell in enumerate(header)
-        if re.search(r"id number|user ?name", cell) or any("@" in c for c in columns[i][:5])
-        or "identifier" not in header and where + 1 < i < chosen[0]
-    ]  # fmt: skip
+    if english:
+        comments = [i for i, cell in enumerate(header) if cell == "feedback comments"]
+        aliases = [i for i, c in enumerate(header) if re.search(r"id number|user ?name|email", c)]
+    else:  # the lecturer's comments come after the maximum, a yes or no, and two dates
+        comments = [i for i in range(chosen[0] + 5, len(header)) if re.search(FEEDBACK, header[i])]
+        aliases = list(range(where + 1, chosen[0]))
+    names = [where, header.index("full name") if "full name" in header else where + 1]
     maximum = columns[constant[-1]][0] if constant else ""
-    return Gradebook(
-        "Moodle", table, rows, _index(ids), aliases, chosen[0], maximum, [*comment, None][0]
-    )
+    comment = comments[-1] if comments else None
+    return Gradebook("Moodle", table, rows, students, aliases, chosen[0], maximum, names, comment)

@@ -57,12 +57,7 @@ def results(records: list[Record], key: Key) -> dict[str, Any]:
     """Gradescope has no empty mark, so what cannot be graded gets 0, and the reason at once."""
     graded = [record for record in records if record.status == "graded"]
     if len(graded) != 1:
-        records = sorted(records, key=lambda record: record.status == "no-notebook")
-        reason = records[0].notes[0] if records else "No notebook was handed in."
-        if records and records[0].marks:  # its note holds a mark, which may have to stay hidden
-            reason = reason.partition(". ")[0] + "."
-        reason = "Hand in one notebook, not several." if graded else reason
-        output = f"Not marked. {reason} Put that right, and submit again."
+        output = f"Not marked. {_reason(records)} Put that right, and submit again."
         return {"score": 0, "output": output, "output_format": "text", "tests": []}
     record = graded[0]
     tests = [
@@ -82,6 +77,16 @@ def results(records: list[Record], key: Key) -> dict[str, Any]:
     print(*record.notes, sep="\n")
     output = f"Marked with the numbers of the id {record.student}."
     return {"score": record.score, "output": output, "output_format": "text", "tests": tests}
+
+
+def _reason(records: list[Record]) -> str:
+    if any(record.status == "graded" for record in records):
+        return "Hand in one notebook, not several."
+    for record in records:
+        if record.marks:  # its note goes on to give a mark, which may have to stay hidden
+            return record.notes[0].partition(". ")[0] + "."
+    notebooks = [record for record in records if record.status != "no-notebook"]
+    return notebooks[0].notes[0] if notebooks else "No notebook was handed in."
 
 
 if __name__ == "__main__":

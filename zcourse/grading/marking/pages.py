@@ -129,9 +129,9 @@ def _summary(title: str, rows: list[Row]) -> dict[str, Any]:
         "most": record.max_score,
         "figures": {
             "Lowest": min(scores),
-            "Median": round(statistics.median(scores), 2),
-            "Mean": round(statistics.mean(scores), 2),
-            "Highest": max(scores),
+            "median": round(statistics.median(scores), 2),
+            "mean": round(statistics.mean(scores), 2),
+            "highest": max(scores),
         },
         "bins": bins,
         "questions": sorted(tallies.values(), key=lambda tally: tally.share),

@@ -1,13 +1,13 @@
 """Who sent a file, from the name that a learning platform gave it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from dateutil import parser
 
 PATTERNS = {
-    "Moodle": r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_(?:file|onlinetext)(?:_.*)?",
+    "Moodle": r"(?P<name>[^_]*)_(?P<id>\d+)_assignsubmission_(?:file|onlinetext)(?:_.*)?",
     "Blackboard": r".*?_(?P<id>[^_]+)_attempt_(?P<time>\d{4}(?:-\d\d){5})(?:[_.].*)?",
     "Brightspace": r"(?P<id>\d+)-\d+ ?- (?P<name>.+?) ?- (?P<time>[^-]*\d{4}[^-]*?)(?: ?- .*)?",
     "Canvas": (
@@ -32,11 +32,17 @@ class Sender(NamedTuple):
         return self.platform, self.id
 
 
-def find_sender(parts: Sequence[str]) -> Sender | None:
+def likeliest_first(paths: Sequence[Sequence[str]]) -> list[str]:
+    """The platforms, by how many paths fit each. A student's own file name may mimic another."""
+    fits = {name: sum(bool(find_sender(path, [name])) for path in paths) for name in PATTERNS}
+    return sorted(PATTERNS, key=lambda name: -fits[name])
+
+
+def find_sender(parts: Sequence[str], platforms: Iterable[str] = PATTERNS) -> Sender | None:
     """Read the parts of a path. The outermost name wins, since students choose the inner ones."""
     for part in parts:
-        for platform, pattern in PATTERNS.items():
-            if match := re.fullmatch(pattern, part[:300]):
+        for platform in platforms:
+            if match := re.fullmatch(PATTERNS[platform], part[:300]):
                 found = {key: value for key, value in match.groupdict().items() if value}
                 anonymous = f"anon_{found['anon']}" if "anon" in found else ""
                 who = anonymous or found["id"]

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +12,7 @@ from zipfile import ZipInfo
 
 from ..notebook_file import MAX_BYTES
 from .archives import Refused, member_name, open_zip, read_member
-from .platforms import Sender, find_sender, name_in_receipt
+from .platforms import PATTERNS, Sender, find_sender, likeliest_first, name_in_receipt
 
 MAX_DEPTH = 3  # zips within zips
 MAX_PER_STUDENT = 50  # notebooks and zips in one student's zip
@@ -51,7 +51,8 @@ def find_submissions(
             files = [f for p in _walk(path, seen) for f in _on_disk(p, path, label, stack, seen)]
         else:
             files = list(_on_disk(path, path, label, stack, seen))
-        found += _one_row_each([replace(f, sender=_sender(f.parts)) for f in files])
+        platforms = likeliest_first([file.parts[1:] for file in files])
+        found += _one_row_each([replace(f, sender=_sender(f.parts, platforms)) for f in files])
     return found
 
 
@@ -59,12 +60,12 @@ def _text(name: str) -> str:
     return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
 
 
-def _sender(parts: tuple[str, ...]) -> Sender | None:
+def _sender(parts: tuple[str, ...], platforms: Iterable[str] = PATTERNS) -> Sender | None:
     """What the lecturer named may look like Canvas's work by chance, as in hw_2026_01_all.zip."""
     outer = find_sender([parts[0].rpartition("/")[2]])
     if outer and (outer.platform != "Canvas" or len(parts) == 1):
         return outer
-    return find_sender(parts[1:])
+    return find_sender(parts[1:], platforms)
 
 
 def _walk(folder: Path, skip: Collection[Path]) -> Iterator[Path]:

@@ -5,8 +5,7 @@ import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from ..questions import normal_id
-from .gradebook import Gradebook, tidy, to_number
+from .gradebook import Gradebook, plain_id, tidy, to_number
 from .rows import Row, as_text, latest, number
 
 FORMULA = re.compile(r"\s*([=@]|[+-].*[(|!]|[+-]\s*\d+\s*[-+*/])", re.DOTALL)
@@ -51,6 +50,8 @@ def fill(book: Gradebook, rows: list[Row]) -> Filled:
                 )
                 line[book.comment] = as_text(f"Points: {', '.join(parts)}.")
             count += 1
+    if not book.maximum:
+        warnings.append("The gradebook states no maximum, so the marks are not scaled.")
     if replaced:
         warnings.append(f"Marks that were there already and have been replaced: {replaced}.")
     table = replace(book.table, preamble="\ufeff" * book.table.preamble.startswith("\ufeff"))
@@ -70,15 +71,15 @@ def _by_student(book: Gradebook, rows: list[Row], warnings: list[str]) -> dict[i
     for index in book.students.values():
         for cell in (book.rows[index][i] for i in book.aliases if i < len(book.rows[index])):
             for alias in (cell, cell.partition("@")[0]):
-                aliases[normal_id(alias)].add(index)
+                aliases[plain_id(alias)].add(index)
     found = defaultdict(list)
     for row in rows:
         sender = row.sender if row.sender and row.sender.platform == book.platform else None
-        matches = aliases[row.student] if row.student else set()
+        matches = aliases[plain_id(row.student)] if row.student else set()
         if sender and not sender.id.startswith("anon_"):
             own = book.students.get(sender.id)
             # Moodle names a group's files by the group's number, which may be some student's too.
-            if own is None or (book.platform == "Moodle" and not _named(row, book.rows[own])):
+            if own is None or not _named(row, book, own):
                 matches = set()
             else:
                 if row.score is not None and matches and own not in matches:
@@ -91,12 +92,15 @@ def _by_student(book: Gradebook, rows: list[Row], warnings: list[str]) -> dict[i
     return {i: group for i, group in found.items() if any(r.score is not None for r in group)}
 
 
-def _named(row: Row, line: list[str]) -> bool:
+def _named(row: Row, book: Gradebook, index: int) -> bool:
     def words(text: str) -> set[str]:
         plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
         return set(re.findall(r"[a-z]{2,}", plain.replace("'", "")))
 
-    return not words(row.name) or bool(words(row.name) & words(" ".join(line[:4])))
+    there = " ".join(cell for i, cell in enumerate(book.rows[index]) if i in book.names)
+    if not words(row.name):  # it is in another script
+        return not book.names or any(word in there for word in row.name.split())
+    return not book.names or bool(words(row.name) & words(there))
 
 
 def _counting(attempts: list[Row]) -> Row | None:

@@ -12,7 +12,7 @@ import psutil
 
 MAX_REPLY = 20_000_000  # bytes
 MAX_PROCESSES = 32
-POLL = 0.1  # seconds
+POLL = 0.25  # seconds
 LIBRARIES = 250_000_000  # bytes that a process may hold before its memory starts to count
 OUT_OF_MEMORY = b"memory\n"
 TOO_MUCH_MEMORY = "used too much memory, and was stopped"
@@ -54,7 +54,7 @@ class Channel:
                 return _read(box.get(timeout=POLL))
             before, (computed, running) = computed, self._look()
             then, clock = clock, time.monotonic()
-            passed = min(clock - then, 10 * POLL)  # the computer itself may have slept
+            passed = min(clock - then, 4 * POLL)  # the computer itself may have slept
             if running and before is not None and computed > before:
                 passed = min(passed, computed - before)
             self.spent += passed

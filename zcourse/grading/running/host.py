@@ -130,6 +130,7 @@ class Host:
         with theirs:
             arguments = [str(theirs.fileno()), str(self.conditions.memory * 10**6)]
             child = self._start(arguments, (theirs.fileno(),), stdin=subprocess.DEVNULL)
+        self._stack.callback(_hang_up, control, child)
         control.settimeout(START_SECONDS)
         if not _ready(control):
             raise self._failure()
@@ -198,6 +199,13 @@ def _ready(control: socket.socket) -> bool:
         return bool(control.recv(1))
     except OSError:
         return False
+
+
+def _hang_up(control: socket.socket, server: subprocess.Popen[bytes]) -> None:
+    """Give the server a moment to clear up and end by itself."""
+    with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+        control.shutdown(socket.SHUT_RDWR)
+        server.wait(1)
 
 
 def _family(process: psutil.Process) -> list[psutil.Process]:

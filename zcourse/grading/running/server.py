@@ -34,6 +34,7 @@ def main() -> None:
     sys.modules["zcourse.problems"] = None  # type: ignore[assignment]
     if len(sys.argv) > 1:
         _fork_server(socket.socket(fileno=int(sys.argv[1])), int(sys.argv[2]))
+        os._exit(0)  # unloading the libraries would only take time
     else:
         requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
         _silence()
