@@ -118,9 +118,15 @@ def bode_of_each_rule() -> LiveFigure:
         "notch": (NOTCH, (-36, 14), (-125, 95)),
     }
     rules = {"Tustin": "C0", "forward": "C1", "backward": "C2", "matched": "C3"}
+
+    def room(ax: Axes) -> None:
+        ax.yaxis.set_label_coords(-0.08, 0.5)  # for the widest tick labels of any controller
+
     span = (0.5, 200)
-    gain = Panel("", "gain (dB)", span, xscale="log", zoom=0, columns=5)
-    phase = Panel("frequency ω (rad/s)", "phase (degrees)", span, xscale="log", zoom=0)
+    gain = Panel("", "gain (dB)", span, xscale="log", zoom=0, backdrop=room, columns=5)
+    phase = Panel(
+        "frequency ω (rad/s)", "phase (degrees)", span, xscale="log", zoom=0, backdrop=room
+    )
     everywhere = np.union1d(np.geomspace(*span, 90), np.linspace(12, 22, 51))
 
     def draw(name: str, dt: float, omega: float) -> Readout:
