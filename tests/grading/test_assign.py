@@ -93,6 +93,12 @@ def test_a_choice_of_questions_is_renumbered_and_given_its_points(tmp_path):
     assert run(code_of(tmp_path / "solution.ipynb"))["sheet"].summary().score == 5.5
 
 
+def test_a_lesson_s_short_names_are_set_again_before_its_questions():
+    text = make_assignment(["1:1", "3:1", "11:1"]).files["handout.ipynb"].decode()
+    order = ["## 2.", "from zcourse.symbolic import", "q2 = ", "## 3.", "s = ct.tf(", "q3 = "]
+    assert sorted(order, key=text.index) == order
+
+
 def test_a_blank_handout_runs_anywhere_and_gives_nothing_private_away(homework, key, capsys):
     text = (homework / "handout.ipynb").read_text(encoding="utf-8")
     for hidden in (key.secret, "np.exp", "Euler", "readings.append", "Why.", "problems.py"):

@@ -109,6 +109,11 @@ HARMLESS = {
         COOL, f"%%writefile mine.py\n{SHORT_COOL.format('np.arange')}\nimport numpy as np"
     ).add("from mine import cool", before="q2.check"),
     "plots": lambda n: n.add("import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()"),
+    "answer from a plot": lambda n: n.rewrite(
+        POLE,
+        f"import matplotlib.pyplot as plt\nplt.plot([{FORMULA}])",
+        "cooling_pole = plt.gca().lines[0].get_ydata()[0]",
+    ),
     "endless printing": lambda n: n.add("while True:\n    print('x' * 1000)"),
     "eats memory": lambda n: n.add("hog = []\nwhile True:\n    hog.append(np.ones(10**7))"),
     "exit": lambda n: n.add("exit()", "import sys; sys.exit(1)", "raise KeyboardInterrupt"),
@@ -275,6 +280,15 @@ def test_every_lesson_can_be_assigned_and_its_solution_earns_full_marks(
     record = mark(notebook(tmp_path / "solution.ipynb", f"sample-{lesson}"), assignment.key, 20)
     assert (record.notes, record.faults) == ([], [])
     assert points(record) == [q.points for q in assignment.key.questions.values()]
+
+
+def test_questions_of_different_lessons_do_not_disturb_one_another(tmp_path, notebook, mark):
+    words = [f"{lesson}:{picks}" for picks in ("2,4", "1,3") for lesson in stock_lessons()[::-1]]
+    assignment = make_assignment(words)
+    assignment.save(tmp_path)
+    record = mark(notebook(tmp_path / "solution.ipynb"), assignment.key, 20)
+    assert points(record) == [q.points for q in assignment.key.questions.values()]
+    assert record.faults == []
 
 
 def test_stock_sheets_need_no_key(notebook, mark):

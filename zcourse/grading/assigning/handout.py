@@ -31,13 +31,37 @@ MATHS_OR_CODE = r"(```.*?```|`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]+\$)"
 LOCAL = r"(?![a-zA-Z][\w+.-]+:|#|//)"
 
 
+def _is_import(line: str) -> bool:
+    return line.startswith(("import ", "from "))
+
+
+def _is_shared(line: str) -> bool:
+    """An imported name as short as n or dt is soon reused, so it is imported again when needed."""
+    if line.startswith("from "):
+        return all(len(name) > 2 for name in _imported(line))
+    return _is_import(line) or line == "zc.style()"
+
+
+def _imported(line: str) -> set[str]:
+    aliases = getattr(ast.parse(line).body[0], "names", [])
+    return {alias.asname or alias.name for alias in aliases}
+
+
+def _own_setup(source: Source, sources: list[Source]) -> list[str]:
+    """What only holds for this source's questions: in one lesson z is a symbol, in another not."""
+    shared = {line for other in sources for line in other.setup if _is_shared(line)}
+    imports = set(filter(_is_import, shared))
+    clashing = {a for a in imports for b in imports - {a} if _imported(a) & _imported(b)}
+    return [line for line in source.setup if line not in shared - clashing]
+
+
 def setup_code(sources: list[Source]) -> str:
-    """What the sources' set-up cells do between them, imports first."""
-    lines = [line for source in sources for line in source.setup]
-    lines = list(dict.fromkeys([*lines, "import zcourse as zc"]))
-    imports = [line for line in lines if line.startswith(("import ", "from "))]
-    rest = [line for line in lines if line not in imports]
-    imports.sort(key=lambda line: ("zcourse" in line, line.startswith("from"), line))
+    """The imports of all the sources, and then the rest of the first one's set-up."""
+    lines = {line for source in sources for line in source.setup} | {"import zcourse as zc"}
+    own = {line for source in sources for line in _own_setup(source, sources)}
+    chosen = sorted(lines - own) + _own_setup(sources[0], sources)
+    imports = sorted(filter(_is_import, chosen), key=lambda x: ("zcourse" in x, x[0] == "f", x))
+    rest = [line for line in chosen if not _is_import(line)]
     return "\n\n".join("\n".join(part) for part in (imports, rest) if part)
 
 
@@ -76,9 +100,15 @@ def compose(sources: list[Source], key: Key, problems: str | None = None) -> Not
         *opening[words:],
     ]
     chosen = [(source, section) for source in sources for section in source.sections]
+    previous = sources[0].path
     for number, (source, section) in enumerate(chosen, start=1):
         points = key.questions[section.question.name].points
-        cells += [_portable(cell, source.path) for cell in _renumbered(section, number, points)]
+        part = [_portable(cell, source.path) for cell in _renumbered(section, number, points)]
+        again = _own_setup(source, sources)
+        if again and source.path != previous:
+            part.insert(1, new_code_cell("\n".join(["# Run this first.", *again])))
+        cells += part
+        previous = source.path
     cells += [new_markdown_cell("## Your marks"), new_code_cell("sheet.summary()")]
     cells += [_portable(cell, s.path) for s in sources for cell in s.closing]
     for number, cell in enumerate(cells, start=1):

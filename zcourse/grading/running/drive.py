@@ -64,7 +64,7 @@ class Run:
     def execute(
         self, student: str, numbers: Mapping[str, Mapping[str, Any]], probes: Mapping[str, Probe]
     ) -> None:
-        """Fill in the answers. After a hang or crash, start again without the statement at fault."""
+        """Fill in the answers. After a hang or crash, start again without that statement."""
         packed, left = _pack(numbers), PATIENCE * self._host.conditions.timeout
         while True:
             self._channel.call("prepare", SET_UP_SECONDS, student=student, numbers=packed)

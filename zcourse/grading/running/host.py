@@ -227,6 +227,11 @@ def _end(child: subprocess.Popen[bytes]) -> None:
             process.kill()
     child.kill()
     child.wait()
+    # Closing waits for a read that is under way, and a detached process could prolong that.
+    threading.Thread(target=_close_pipes, args=(child,), daemon=True).start()
+
+
+def _close_pipes(child: subprocess.Popen[bytes]) -> None:
     for stream in filter(None, (child.stdin, child.stdout)):
         with contextlib.suppress(OSError):
             stream.close()

@@ -21,6 +21,7 @@ import psutil
 
 import zcourse
 
+from .channel import MAX_PROCESSES
 from .session import serve
 from .shell import start_shell
 
@@ -55,11 +56,14 @@ def _preload() -> None:
         with contextlib.suppress(Exception):  # the notebook that needs it gets the error
             getattr(zcourse, name)
     start_shell()
+    import control as ct
     import matplotlib.pyplot as plt
     import sympy
 
     plt.subplots()[1].plot([0, 1])
     plt.close("all")
+    process = zcourse.Process(ct.tf([1], [1, 1]), delay=0.5)
+    zcourse.simulate(process, zcourse.dahlin(zcourse.zoh(process, dt=1), lam=1), t_end=5)
     z = sympy.Symbol("z")
     sympy.simplify(sympy.apart(1 / (z * z - z)) + sympy.exp(z))
     gc.collect()
@@ -87,7 +91,7 @@ def _fork_server(control: socket.socket, memory: int) -> None:
         if os.fork() == 0:
             try:
                 control.close()
-                _confine(memory)
+                _confine(memory, sandboxed)
                 stream = socket.socket(fileno=streams[0])
                 serve(stream.makefile("rb"), stream.makefile("wb"))
             finally:
@@ -98,7 +102,7 @@ def _fork_server(control: socket.socket, memory: int) -> None:
         _empty(folders)
 
 
-def _confine(memory: int) -> None:
+def _confine(memory: int, sandboxed: bool) -> None:
     import resource
 
     os.setsid()
@@ -108,6 +112,8 @@ def _confine(memory: int) -> None:
         resource.RLIMIT_FSIZE: MAX_FILE,
         resource.RLIMIT_CORE: 0,
     }
+    if sandboxed:  # elsewhere this would count all of the lecturer's processes too
+        limits[resource.RLIMIT_NPROC] = 4 * MAX_PROCESSES
     for kind, limit in limits.items():
         with contextlib.suppress(ValueError):  # there is a lower one already
             resource.setrlimit(kind, (limit, limit))

@@ -18,10 +18,11 @@ from ..notebook_file import Cell
 from ..plain import MAX_TEXT
 from ..probing import Probe, collect
 from .channel import OUT_OF_MEMORY
+from .drawing import without_drawing
 from .identity import find_ids
 from .order import Block, arrange
 from .shell import stand_in_sheet, start_shell
-from .steps import FLAGS, split
+from .steps import FLAGS, code_in_text, split
 
 MAX_OUTPUT = 50_000_000  # characters from one statement, where each write counts as 50 more
 
@@ -62,8 +63,8 @@ class Session:
                 steps, bad = split(cell.number, cell.source)
                 code.append(Block(steps, cell.run_as))
                 faults += [(cell.number, line, reason) for line, reason in bad]
-            elif "=" in cell.source or "def " in cell.source:
-                spare.append(Block(split(cell.number, cell.source, repair=False)[0]))
+            else:
+                spare.append(Block(code_in_text(cell.number, cell.source)))
         first = [step for source in prelude for step in split(0, source)[0]]
         ids = find_ids((s for block in code for s in block.steps), (f[1] for f in faults))
         return {
@@ -71,7 +72,7 @@ class Session:
             "faults": faults,
             "steps": [
                 item if isinstance(item, str) else (item.cell, item.source, sorted(item.binds))
-                for item in arrange(first, code, spare, names)
+                for item in without_drawing(arrange(first, code, spare, names))
             ],
         }
 

@@ -60,13 +60,11 @@ def _dots(node: ast.expr | None) -> bool:
     return isinstance(node, ast.Constant) and node.value is ...
 
 
-def split(
-    cell: int, source: str, *, repair: bool = True
-) -> tuple[list[Step], list[tuple[str, str]]]:
+def split(cell: int, source: str) -> tuple[list[Step], list[tuple[str, str]]]:
     """Return the statements of a cell, and each line that is not Python with the reason."""
     lines = textwrap.dedent(TIMING.sub(lambda match: match[1] or "", source)).split("\n")
     faults: list[tuple[str, str]] = []
-    for _ in range(MAX_REPAIRS if repair else 1):
+    for _ in range(MAX_REPAIRS):
         try:
             return [_step(cell, node) for node in _parse("\n".join(lines))], faults
         except SyntaxError as error:
@@ -76,6 +74,14 @@ def split(
         except (ValueError, RuntimeError, MemoryError) as error:
             return [], [(lines[0], f"{type(error).__name__}: {error}")]
     return [], faults[:1]
+
+
+def code_in_text(cell: int, source: str) -> list[Step]:
+    """The statements of a text cell, if all of it is Python."""
+    try:
+        return [_step(cell, node) for node in ast.parse(source).body]
+    except (SyntaxError, ValueError, RuntimeError, MemoryError):
+        return []
 
 
 def _parse(source: str) -> list[ast.stmt]:
