@@ -48,6 +48,13 @@ def test_axes_hold_still_until_the_curve_would_be_lost():
     assert ax.get_ylim()[1] >= 10
 
 
+def test_wider_tick_labels_stay_in_the_picture():
+    figure = zc.explore(line, slope=(-50_000, 10))
+    (ax,) = figure.canvas.axes.values()
+    figure.controls["slope"].value = -50_000
+    assert ax.yaxis.label.get_window_extent().x0 > 0
+
+
 def test_hold_leaves_a_ghost_and_reset_clears_it():
     figure = zc.explore(line, ylim=(-3, 3), slope=(-2, 2), presets={"Down": {"slope": -2}})
     start = pixels(figure)

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
 
 from . import png
 from .panel import Curve, Panel
@@ -52,6 +53,8 @@ class Canvas:
         self._fixtures: list[Line2D] = []  # ghosts, and empty lines that stand in the legends
         self._ghosts: dict[Panel, list[Curve]] = {}
         self._backgrounds: dict[Any, Any] = {}
+        self._home: dict[Axes, tuple[Bbox, float]] = {}  # the place, and the room for y labels
+        self._places: dict[Axes, Bbox] = {}
         self._legends: Any = None
         self._view: Any = None
 
@@ -72,7 +75,9 @@ class Canvas:
         if legends != self._legends:
             self._backgrounds.clear()
         if view in self._backgrounds:
-            self._agg.restore_region(self._backgrounds[view])
+            pixels, places = self._backgrounds[view]
+            self._agg.restore_region(pixels)
+            self._place(places)
         else:
             self._paint_background(arrange=legends != self._legends)
             self._legends = legends
@@ -107,9 +112,38 @@ class Canvas:
                         old.remove()
                     legend(ax, columns=panel.columns)
             if arrange:
-                self.figure.set_layout_engine("constrained", w_pad=0.09)
+                self._arrange()
+            else:
+                self._make_room()
             self._agg.draw()
-            self.figure.set_layout_engine("none")
         if len(self._backgrounds) >= KEPT_BACKGROUNDS:
             del self._backgrounds[next(iter(self._backgrounds))]
-        self._backgrounds[self._view] = self._agg.copy_from_bbox(self.figure.bbox)
+        self._backgrounds[self._view] = self._agg.copy_from_bbox(self.figure.bbox), self._places
+
+    def _arrange(self) -> None:
+        self.figure.set_layout_engine("constrained", w_pad=0.09)
+        self.figure.draw_without_rendering()
+        self.figure.set_layout_engine("none")
+        self._places = {ax: ax.get_position(original=True) for ax in self.axes.values()}
+        self._home = {ax: (place, self._labels(ax)) for ax, place in self._places.items()}
+
+    def _make_room(self) -> None:
+        """Narrow any axes whose tick labels have grown, as from 1 to -100."""
+        self._place({ax: place for ax, (place, _) in self._home.items()})
+        places = {ax: place.frozen() for ax, place in self._places.items()}
+        for ax, (_, room) in self._home.items():
+            places[ax].x0 += max(0.0, self._labels(ax) - room)
+        self._place(places)
+
+    def _labels(self, ax: Axes) -> float:
+        """The width of the y axis's labels, as a share of the figure's."""
+        box = ax.yaxis.get_tightbbox(self._agg.get_renderer())
+        return (ax.bbox.x0 - box.x0) / self.figure.bbox.width if box else 0.0
+
+    def _place(self, places: dict[Axes, Bbox]) -> None:
+        if places is not self._places:
+            self._places = places
+            for ax, place in places.items():
+                ax.set_position(place)
+                ax.set_in_layout(True)
+                ax.apply_aspect()

@@ -80,7 +80,8 @@ class Panel:
     def stems(self, x: ArrayLike, y: ArrayLike, label: str | None = None, **look: Any) -> None:
         """A sequence or a spectrum: dots on stalks."""
         stalks = np.outer(np.asarray(y, float), [0, 1, np.nan]).ravel()
-        self.line(np.repeat(np.asarray(x, float), 3), stalks, None, **({"linewidth": 1.2} | look))
+        stalk = {"linewidth": 1.2} | look | {"marker": "none"}
+        self.line(np.repeat(np.asarray(x, float), 3), stalks, None, **stalk)
         self.dots(x, y, label, **look)
 
     def poles(self, z: ArrayLike, label: str | None = None, **look: Any) -> None:
