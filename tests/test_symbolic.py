@@ -161,3 +161,9 @@ def test_a_symbolic_delay():
 def test_bad_input(function, argument, words):
     with pytest.raises((ValueError, TypeError), match=words):
         function(argument)
+
+
+def test_a_weight_is_not_run_into_the_pole_beside_it():
+    from zcourse.systems.symbols import n, written
+
+    assert written(3 * 0.6**n).latex == r"3 \left(0.6\right)^{n}"

@@ -1,6 +1,5 @@
 """Out of z with symbols: long division, partial fractions and the closed form."""
 
-import re
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -21,7 +20,6 @@ from .symbols import (
     pulse,
     step,
     working,
-    written,
     written_sum,
     z,
 )
@@ -128,17 +126,11 @@ def partial_fractions(F: Any) -> Working:
     lines.append(("Multiply by z", line(name + " = {}", total(sp.S.One))))
     arrow = Maths(r"\;\longrightarrow\;", "->")
     for part, sequence in expansion.entries:
-        entry = line("{} {} {}", back(part), arrow, _bracketed(back(sequence)))
-        lines.append(("From the table", entry))
-    answer = line("f[n] = {}", _bracketed(back(expansion.sequence)))
-    lines.append(("Add, then delay" if delay else "Add", answer))
+        lines.append(("From the table", line("{} {} {}", back(part), arrow, back(sequence))))
+    lines.append(
+        ("Add, then delay" if delay else "Add", line("f[n] = {}", back(expansion.sequence)))
+    )
     return working(lines, sp.Add(*(back(part) for part, _ in expansion.entries)) / z**delay)
-
-
-def _bracketed(sequence: sp.Expr) -> Maths:
-    """Typeset 3 * 0.6^n as 3 (0.6)^n. sympy runs the two numbers together, into 30.6^n."""
-    maths = written(sequence)
-    return Maths(re.sub(r"(?<![\^_}])\{(\d[\d.]*)\}\^", r"(\1)^", maths.latex), maths.text)
 
 
 def _expand(given: Given) -> Expansion:

@@ -173,6 +173,11 @@ class _Typeset(LatexPrinter):
     def _print_Float(self, x: sp.Float) -> str:
         return latex.number(float(x), 6).latex
 
+    def _print_Pow(self, x: sp.Pow) -> str:
+        if x.base.is_Number and not x.exp.is_number:  # sympy would run 3 * 0.6^n into 30.6^n
+            return rf"\left({self._print(x.base)}\right)^{{{self._print(x.exp)}}}"
+        return super()._print_Pow(x)
+
 
 class _Plain(StrPrinter):
     def _print_Heaviside(self, x: sp.Expr) -> str:

@@ -44,7 +44,7 @@ RC: dict[Any, Any] = {
 
 
 def style() -> None:
-    """Give your own matplotlib figures the look of the course, from now on.
+    """Give your own figures and sympy expressions the look of the course, from now on.
 
     Examples
     --------
@@ -53,12 +53,21 @@ def style() -> None:
     ...     mpl.rcParams["axes.grid"]
     True
     """
-    if hasattr(get_ipython(), "kernel"):
+    shell: Any = get_ipython()
+    if hasattr(shell, "kernel"):
         from matplotlib_inline.backend_inline import set_matplotlib_formats
 
         plt.close(plt.figure())  # starts the backend, which would otherwise undo the next line
         set_matplotlib_formats("retina")
+        typesetter = shell.display_formatter.formatters["text/latex"]
+        typesetter.for_type_by_name("sympy.core.expr", "Expr", _typeset)
     mpl.rcParams.update(RC)
+
+
+def _typeset(expression: Any) -> str:
+    from ..systems.symbols import written  # on use only: sympy is slow to load
+
+    return written(expression)._repr_latex_()
 
 
 class _ShownOnce(Figure):
