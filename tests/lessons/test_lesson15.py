@@ -1,0 +1,52 @@
+"""What lesson 15 and its project rest on, beyond what every lesson is tested for."""
+
+import random
+import re
+import shutil
+import subprocess
+
+import nbformat
+import numpy as np
+import pytest
+
+import zcourse as zc
+from zcourse import course
+from zcourse.grading.questions import stock
+
+ON_THE_OVEN = [question for name, question in stock(15).items() if name.startswith("oven_")]
+
+# Readings from stdin, powers to stdout.
+BOARD = r"""
+#include <stdio.h>
+void wait_for_next_sample(void) {}
+float read_celsius(void) { float y; return scanf("%f", &y) == 1 ? y : -1; }
+void set_power(float percent) { printf("%f\n", percent); }
+"""
+
+
+def test_a_student_has_one_oven_and_it_is_their_own():
+    first, *others = (question.given("sample-1").y for question in ON_THE_OVEN)
+    assert len(others) >= 4
+    assert all(np.array_equal(first, y) for y in others)
+    assert not np.array_equal(first, ON_THE_OVEN[0].given("sample-2").y)
+
+
+def test_the_demo_leaves_the_students_random_numbers_alone():
+    before = random.getstate()
+    zc.demos.heater_design().close()
+    assert random.getstate() == before
+
+
+@pytest.mark.skipif(not shutil.which("gcc"), reason="needs gcc")
+@pytest.mark.parametrize("fault", ["nan", "-127", "85"])
+def test_the_lessons_firmware_controls_and_then_stays_off(tmp_path, fault):
+    cells = nbformat.read(course.notebook("notebooks", 15), as_version=4).cells
+    (main,) = re.findall(r"```c\n(.*?)```", "".join(cell.source for cell in cells), re.DOTALL)
+    (tmp_path / "heater.h").write_text(zc.PID(6, 80, dt=8, limits=(0, 100)).to_c("heater"))
+    (tmp_path / "main.c").write_text(main + BOARD)
+    flags = ["-std=c99", "-Wall", "-Wextra", "-Werror"]
+    subprocess.run(["gcc", *flags, "main.c", "-o", "main"], cwd=tmp_path, check=True)
+    done = subprocess.run(
+        [tmp_path / "main"], input=f"21 40 40 {fault} 40", capture_output=True, text=True
+    )
+    assert [float(u) for u in done.stdout.split()] == pytest.approx([100, 33, 36, 0])
