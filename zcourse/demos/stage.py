@@ -28,6 +28,7 @@ body, .jp-Notebook, .jp-Cell {margin: 0 !important; padding: 0 !important; backg
 .zc-stage .zc-live {max-width: none}
 .zc-stage .zc-live > .zc-control {flex: 1 1 31%; min-width: 23em}
 .zc-stage .zc-live .widget-readout {max-width: none}
+.zc-stage .zc-live input[type=checkbox] {width: var(--em); height: var(--em)}
 .zc-stage .zc-live .noUi-handle {border: 2px solid #444}
 .zc-stage .zc-live .noUi-handle:focus {background: #0072B2}
 .zc-stage .zc-live > .zc-picture {
