@@ -124,7 +124,7 @@ def error_surface() -> LiveFigure:
         {
             "Best for a load": {"Kc": 1.46, "tau_i": 6.0},
             "The same, on a set point": {"Kc": 1.46, "tau_i": 6.0, "step": "setpoint"},
-            "ISE likes to ring": {"Kc": 2.1, "tau_i": 7.7, "criterion": "ISE"},
+            "ISE likes to ring": {"Kc": 2.14, "tau_i": 7.6, "criterion": "ISE"},
             "Over the cliff": {"Kc": 2.8, "tau_i": 6.0},
         },
         height=3.8,

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..design.pid import PID
-from ..design.tuning import from_table, place_pid, ultimate
+from ..design.tuning import TABLE, from_table, place_pid, ultimate
 from ..grading import (
     Design,
     Function,
@@ -42,6 +42,9 @@ def table_settings(q: Given) -> Parts:
     (Kc, tau_i, _), bare, whole = (
         from_table(q.K, q.tau, q.theta, samples * q.dt, rule, "PI") for samples in (1, 0, 2)
     )
+    C, D = TABLE[rule, "PI"][2:4]
+    rho = (q.theta + q.dt / 2) / q.tau
+    other = q.tau / (C + D * rho) if "load" in rule else q.tau / C * rho**D
     return Parts(
         Kc=Number(
             Kc,
@@ -57,6 +60,7 @@ def table_settings(q: Given) -> Parts:
                 "That is the time for a continuous controller. Allow for the hold.": bare[1],
                 "This time is for a whole extra sample of dead time. That is too much.": whole[1],
                 "That is a fraction of the time constant. Give seconds.": tau_i / q.tau,
+                "There is one formula for a load and one for a set point. Take the other.": other,
             },
         ),
     )
@@ -98,7 +102,7 @@ def error_integrals(q: Given) -> Function:
 
 @question(
     points=2,
-    given={"tau": [60, 80, 100, 120], "theta": [15, 18, 20, 24], "percent": [10, 15, 20, 25]},
+    given={"tau": [70, 80, 100, 120], "theta": [15, 18, 20, 24], "percent": [10, 15, 20, 25]},
 )
 def affordable_dt(q: Given) -> Number:
     """What slow sampling costs."""
@@ -120,6 +124,9 @@ def affordable_dt(q: Given) -> Number:
             / 2,
             "You let Kc fall, but the table lengthens the integral time too.": solve(time=False),
             "You let the integral time grow, but the table lowers Kc too.": solve(gain=False),
+            "The area is not proportional to the dead time. Use the exponents of the table.": (
+                2 * q.theta * q.percent / 100
+            ),
         },
     )
 

@@ -1,0 +1,34 @@
+"""What lesson 9 says of the table, and how its sheet marks."""
+
+import control as ct
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+import zcourse as zc
+from zcourse.grading.questions import stock
+
+
+@pytest.mark.parametrize("criterion", ["iae", "itae"])
+def test_the_pid_set_point_rows_are_for_a_derivative_on_the_measurement(criterion):
+    process = zc.Process(ct.tf([2], [10, 1]), delay=2)
+    row = zc.tune(2, 10, 2, dt=0.1, rule=f"{criterion}-setpoint", mode="PID")
+    start = np.array([row.Kc, row.tau_i, row.tau_d])
+
+    def score(settings, d_weight):
+        pid = zc.PID(*settings, dt=0.1, d_weight=d_weight)
+        return getattr(zc.simulate(process, pid, 60, points=1), criterion)
+
+    on_measurement, on_error = (
+        minimize(score, start, (weight,), "Nelder-Mead", tol=1e-2) for weight in (0, 1)
+    )
+    assert on_measurement.x == pytest.approx(start, rel=0.05)
+    assert score(start, 0) < 1.05 * on_measurement.fun
+    assert score(start, 1) > 1.2 * on_error.fun
+
+
+def test_the_affordable_sample_time_keeps_to_the_rule_of_thumb():
+    question = stock(9)["affordable_dt"]
+    for i in range(300):
+        q = question.given(f"sample-{i}")
+        assert 2 * q.theta * ((1 + q.percent / 100) ** (1 / 1.657) - 1) <= 0.1 * q.tau
