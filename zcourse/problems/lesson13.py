@@ -31,7 +31,7 @@ from ..systems.simulator import simulate
 @question(
     points=2,
     given={
-        "K": [1.5, 2.5, 3.0, 4.0],
+        "K": [1.5, 3.0, 3.5, 4.0],
         "KL": [-0.6, -0.9, -1.3, -1.8],
         "Kt": [0.2, 0.25, 0.5],
         "extra": [15, 20, 25, 30],
@@ -59,6 +59,7 @@ def static_feedforward(q: Given) -> Parts:
                     (q.KL + missed) / (1 + q.K * q.Kc)
                 ),
                 "The size is right. Which way does the uncancelled part push y?": -offset,
+                "Proportional feedback needs an error to hold its move, so some is left.": 0.0,
             },
         ),
     )
@@ -173,6 +174,7 @@ def lead_lag_slip(q: Given) -> Parts:
             {
                 "Your fraction is upside down. Put z = 1 in Gf to check it.": 1.5 * shape,
                 "That gives a steady-state gain of 1. What must it be for this column?": 1 / shape,
+                "That is the steady-state gain. Kf is the first move.": 1.5,
             },
         ),
     )
@@ -200,12 +202,17 @@ def lead_lag_moves(q: Given) -> Function:
 
         return moves
 
+    def wraps(dm: Any, normal: float, gain: float, zero: float, pole: float, wait: int) -> Any:
+        late = np.roll(np.array(dm) - normal, wait)
+        return lfilter([gain * (1 - pole) / (1 - zero)], [1, -pole], late - zero * np.roll(late, 1))
+
     return Function(
         lead_lag(),
         cases,
         {
             "You use `gain` as Kf. It is the gain at z = 1.": lead_lag(scaled=False),
             "Take the normal value off each reading first.": lead_lag(level=False),
+            "A negative index reads from the end of a list. Before n = 0 the change is 0.": wraps,
             "Your controller does not wait.": lead_lag(waits=False),
             "The last move has the wrong sign. It changes sign as it crosses over.": lead_lag(
                 sign=1
@@ -250,7 +257,7 @@ def lead_lag_design(q: Given) -> Design:
         return [
             at_most(
                 "offset (% of KL)",
-                100 * abs(1 - Kf * (1 - zero) / (1 - pole) / gain),
+                round(100 * abs(1 - Kf * (1 - zero) / (1 - pole) / gain), 6),
                 0.5,
                 "There is an offset. Set Kf last, from the gain that Gf must have at z = 1.",
             ),
