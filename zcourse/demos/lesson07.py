@@ -22,16 +22,16 @@ KC, TAU_I, TAU_D = 3.0, 6.0, 1.0
 def pid_terms() -> LiveFigure:
     """The three terms of a PID: which does the work, and when."""
     top = Panel("", "output y", (0, 30), (-0.1, 1.9), zoom=1)
-    bottom = Panel("time (s)", "u and its terms", (0, 30), (-3.5, 8.5), zoom=2)
+    bottom = Panel("time (s)", "u and its terms", (0, 30), (-3.5, 9), zoom=2)
 
     def draw(Kc: float, tau_i: float, tau_d: float, dt: float, integrate: bool) -> Readout:
         pid = PID(Kc, tau_i if integrate else None, tau_d, dt=dt)
         run = simulate(TANKS, pid, 30 + dt, points=max(2, round(5 * dt)))
-        terms = run.terms
+        terms, error = run.terms, round(1 - run.yk[-1], 2) + 0.0
         top.setpoint(run)
         top.output(run)
         bottom.input(run, "u = P + I + D", color="black")
-        for name, color in zip("PID", ("C1", "C2", "C3")):
+        for name, color in zip("PID", ("C0", "C1", "C2")):
             bottom.stairs(run.tk, terms[name], name, color=color, linewidth=1.4)
 
         def at(n: int) -> str:
@@ -40,8 +40,8 @@ def pid_terms() -> LiveFigure:
         return {
             **measures(run),
             "P, I, D at the start": at(0),
-            "P, I, D at the end": at(-1),
-            "error at the end": f"{round(1 - run.yk[-1], 2) + 0.0:.2f}",
+            "P, I, D at the end": "diverged" if run.diverged else at(-1),
+            "error at the end": "diverged" if run.diverged else f"{error:.2f}",
         }
 
     return LiveFigure(
@@ -88,9 +88,9 @@ class _Valve:
 def position_and_velocity() -> LiveFigure:
     """Position and velocity forms: the same controller, until the valve fails to obey."""
     top = Panel("", "output y", (0, 50), (-0.1, 1.7), zoom=1)
-    bottom = Panel("time (s)", "valve position u", (0, 50), (-1.5, 7), zoom=1)
+    bottom = Panel("time (s)", "valve position u", (0, 50), (-0.5, 3.2), zoom=0)
 
-    def draw(resolution: float, lost: int, integrate: bool) -> Readout:
+    def draw(lost: int, resolution: float, integrate: bool) -> Readout:
         errors, moves = {}, []
         for form, color, style in (("position", "C0", "-"), ("velocity", "C1", "--")):
             pid = PID(KC, TAU_I if integrate else None, TAU_D, dt=1, form=form)
@@ -106,8 +106,8 @@ def position_and_velocity() -> LiveFigure:
         draw,
         [[top], [bottom]],
         {
-            "resolution": slider("one step of the valve", 0, 0.3, 0.0, 0.01),
             "lost": slider("messages lost from 3 s", 0, 4, 0, 1),
+            "resolution": slider("one step of the valve", 0, 0.3, 0.0, 0.01),
             "integrate": toggle("integral action", True),
         },
         {

@@ -125,6 +125,7 @@ def hidden_settings(q: Given) -> Parts:
             {
                 "That is the integral time in samples. Give it in seconds.": q._tau_i / q.dt,
                 "That is 1/τI. A longer τI means a weaker integral.": 1 / q._tau_i,
+                "That is Kc/τI, the parallel gain.": q._Kc / q._tau_i,
             },
         ),
         tau_d=Number(
