@@ -55,9 +55,9 @@ def windup_cures() -> LiveFigure:
         run = loop(cure, r, Kc, tau_t if cure == "tracking" else None)
         bare, integral = loop("none", r, Kc, None), run.terms["I"]
         top.setpoint(run)
-        top.line(bare.t, bare.y, "no cure", color="C1", linewidth=1.2)
+        top.line(bare.t, bare.y, "no cure", color="C3")
         top.line(run.t, run.y, "your choice")
-        bottom.line(run.tk, integral, "I term", color="C2")
+        bottom.line(run.tk, integral, "I term", color="C1")
         bottom.input(run, "held input u")
         full = run.uk[drop:] >= 100
         return {
@@ -147,10 +147,10 @@ def manual_to_automatic() -> LiveFigure:
     """From manual to automatic, with and without a bump."""
     r, end = 60, 240
     top = Panel("", "temperature rise (°C)", (0, end), (25, 85), zoom=1)
-    bottom = Panel("time (s)", "power (%)", (0, end), (-25, 125), zoom=1, backdrop=_limits)
+    bottom = Panel("time (s)", "power (%)", (0, end), (-25, 125), zoom=2, backdrop=_limits)
 
     def draw(method: str, manual: int, switch: int) -> Readout:
-        pid = PID(3, 40, dt=1, limits=(0, 100))
+        pid = PID(3, 40, dt=1, limits=(0, 100), anti_windup="none" if method == "sum" else "auto")
         integral: list[float] = []
 
         def controller(_: float, change: float) -> float:
@@ -169,7 +169,7 @@ def manual_to_automatic() -> LiveFigure:
         top.setpoint(run)
         top.line(run.t, run.y, "output")
         top.line([switch] * 2, [25, 85], "switch to automatic", color=GREY, linestyle=":")
-        bottom.line(run.tk, integral, "I term", color="C2")
+        bottom.line(run.tk, integral, "I term", color="C1")
         bottom.stairs(run.tk, run.uk, "held input u")
         return {
             "error at the switch": f"{r - manual} °C",

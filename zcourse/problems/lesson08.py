@@ -1,5 +1,6 @@
 """PID for a real plant: units, kick, bumpless transfer, windup, and faults seen in a log."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -35,7 +36,7 @@ def engineering_gain(q: Given) -> Number:
             "The spans are the wrong way up. Check that the units are mA/°C.": q.gain * span / 16,
             "The output starts at 4 mA, not at 0. What is its span?": Kc * 20 / 16,
             "The sensor's range does not start at 0 °C. What is its span?": Kc * span / q.high,
-            "That is in percent for each °C. Turn the output into mA too.": Kc * 100 / 16,
+            "That is in per cent for each °C. Turn the output into mA too.": Kc * 100 / 16,
         },
     )
 
@@ -44,11 +45,11 @@ def engineering_gain(q: Given) -> Number:
     points=2,
     given={
         "Kc": [1.5, 2, 2.5, 3],
-        "tau_i": [10, 16, 20],
-        "tau_d": [2, 3, 4],
-        "dt": [0.2, 0.25, 0.5],
+        "tau_i": [8, 10, 12],
+        "tau_d": [1.5, 2, 3],
+        "dt": [0.4, 0.5, 0.8],
         "size": [2, 4, 5],
-        "tau_f": [0.3, 0.4, 0.6],
+        "tau_f": [0.2, 0.25, 0.3],
         "beta": [0.4, 0.6, 0.7],
     },
 )
@@ -71,11 +72,12 @@ def kick_sizes(q: Given) -> Parts:
                 + P
                 + dI,
             },
-            rtol=5e-4,
         ),
         filtered=Number(
             filtered,
             {
+                "That is the filtered D alone. Add P and I.": filtered - P - dI,
+                "The I term is missing. It moves in this very sample.": filtered - dI,
                 "The filter acts on D alone.": plain * q.dt / (q.tau_f + q.dt),
                 "That is the continuous filter's kick. Use the difference equation.": P
                 + dI
@@ -99,10 +101,10 @@ def kick_sizes(q: Given) -> Parts:
         "Kc": [2, 3, 4],
         "tau_i": [10, 20, 25],
         "dt": [2, 4],
-        "bias": [20, 25, 30],
-        "manual": [57, 62, 68],
-        "e_last": [4, 5, 6],
-        "e_next": [2.5, 3, 3.5],
+        "bias": [25, 30, 35],
+        "manual": [57, 73, 79],
+        "e_last": [5, 6, 7],
+        "e_next": [2, 2.5, 3],
     },
 )
 def handover(q: Given) -> Parts:
@@ -118,7 +120,7 @@ def handover(q: Given) -> Parts:
             {
                 "The bias supplies part of the output already.": integral + q.bias,
                 "The P term supplies part of the output already.": float(q.manual - q.bias),
-                "That is the sum of errors. Give the I term, in percent.": integral
+                "That is the sum of errors. Give the I term, in per cent.": integral
                 * q.tau_i
                 / (q.Kc * q.dt),
             },
@@ -347,10 +349,13 @@ def calm_pid(q: Given) -> Design:
         )
         run = simulate(process, pid, 5 * q.tau1, points=4)
         load = simulate(process, pid, 5 * q.tau1, setpoint=0, load=1, points=4)
+        jump = abs(pid.step(0, 1))
+        if math.isclose(jump, q.jump, rel_tol=1e-3):  # τf was solved for the limit, and rounded
+            jump = q.jump
         return [
             at_most(
                 "jump in u",
-                abs(pid.step(0, 1)),
+                jump,
                 q.jump,
                 "Too much noise reaches the actuator. Count P and I as well as the filtered D.",
             ),
