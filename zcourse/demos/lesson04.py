@@ -112,7 +112,7 @@ def mapped_s_plane() -> LiveFigure:
 def bode_of_each_rule() -> LiveFigure:
     """Four ways into z: each one's Bode plot beside the analogue controller's."""
     controllers = {  # each with its range of gain and of phase
-        "lead": (LEAD, (10, 46), (-5, 125)),
+        "lead": (LEAD, (10, 46), (-5, 185)),
         "PI": (ct.tf([10, 10], [1, 0]), (18.5, 27.5), (-70, 5)),
         "lag": (ct.tf([5], [1, 1]), (-45, 16), (-185, 5)),
         "notch": (NOTCH, (-36, 14), (-125, 95)),

@@ -80,7 +80,7 @@ def lead_coefficients(q: Given) -> Parts:
     )
 
 
-@question(points=2, given={"sigma": [1, 1.5, 2, 2.5, 3], "omega": [8, 10, 12, 15, 20]})
+@question(points=2, given={"sigma": [4, 4.5, 5, 5.5, 6], "omega": [8, 9, 10, 12, 14]})
 def euler_limit(q: Given) -> Parts:
     """How slowly may Euler sample?"""
     pole = complex(-q.sigma, q.omega)
@@ -101,8 +101,11 @@ def euler_limit(q: Given) -> Parts:
             {
                 "That is the forward rule's distance. Use Tustin's map for this part.": 1.0,
                 "That is the square of the distance.": coefficients(H)[1][2],
+                "That is the exact map, exp(sΔt). Tustin's rule only imitates it.": math.exp(
+                    -q.sigma * limit
+                ),
+                "That is the backward rule's distance.": 1 / abs(1 - pole * limit),
             },
-            rtol=1e-3,
         ),
     )
 
