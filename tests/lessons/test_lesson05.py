@@ -43,3 +43,11 @@ def test_three_figures_leave_the_offset_of_a_plain_gain():
     demo = demos.rounded_coefficients()
     demo.jump({"figures": 3})
     assert number(demo.shown["y after 15 s"]) == round(10 / 11, 3)
+
+
+def test_one_notch_of_the_first_slider_halves_the_integral_action():
+    demo = demos.rounded_coefficients()
+    first = next(iter(demo.controls))
+    assert number(demo.shown["integral action"]) == 100
+    demo.jump({first: demo.values[first] - 1})
+    assert number(demo.shown["integral action"]) == round(100 * (10 - 9.999) / 0.002)

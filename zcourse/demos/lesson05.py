@@ -177,8 +177,8 @@ def rounded_coefficients() -> LiveFigure:
         draw,
         [[time]],
         {
+            "figures": slider("significant figures", 2, 7, 5, 1),
             "dt": log_slider("sample time Δt (s)", 0.001, 0.1, 0.001),
-            "figures": slider("significant figures", 2, 7, 7, 1),
         },
         {
             "Four figures": {"figures": 4},
