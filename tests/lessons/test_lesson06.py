@@ -23,3 +23,29 @@ def test_the_late_integrator_agrees_with_the_matrix_exponential(f):
     HG = zc.zoh(zc.Process(ct.tf([3], [1, 0]), delay=(2 + f) * 0.5), dt=0.5)
     for z in (-0.7, 1.5, 3):
         assert float(formula.subs({"z": z, "dt": 0.5, "f": f})) == pytest.approx(HG(z).real)
+
+
+def test_counting_changes_of_sign_gets_its_own_hint():
+    """This cubic's rows start +, +, -, -: two roots outside, and one change of sign."""
+    answer = lesson06.jury_starts.answer(Given(c1=-1.3, c2=0.85, c3=0.6))
+    assert answer.right["outside"] == 2
+    assert {"starts": answer.right["starts"], "outside": 1} in [
+        mistake for hint, mistake in answer.mistakes.items() if "changes of sign" in hint
+    ]
+
+
+@pytest.mark.parametrize("student_id", [f"sample-{i}" for i in range(10)])
+def test_sharing_the_weight_in_proportion_is_not_blamed_on_rounding(student_id):
+    q = lesson06.process_behind.given(student_id)
+    answer = {
+        "K": (q.b1 + q.b2) / (1 - q.a),
+        "tau": -q.dt / math.log(q.a),
+        "theta": (q.m - 1 + q.b2 / (q.b1 + q.b2)) * q.dt,
+    }
+    assert "in proportion" in lesson06.process_behind.check(student_id, answer).diagnosis
+
+
+def test_the_triangle_reports_a_root_that_has_left_the_picture():
+    demo = zc.demos.stability_triangle()
+    demo.jump({"c1": -2.2, "c2": 0.4})  # (z - 2)(z - 0.2)
+    assert demo.shown["largest root size"] == "2.000"

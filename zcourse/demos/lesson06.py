@@ -38,7 +38,7 @@ def _listed(values: Array) -> str:
 def pulse_transfer_function() -> LiveFigure:
     """The pulse transfer function: what sample time and dead time do to its poles and zeros."""
     time = Panel("time (s)", "step response", (0, 20), (-0.05, 1.05), zoom=0)
-    plane = Panel("", "", (-7.5, 1.3), (-1.1, 1.1), zoom=0, backdrop=unit_circle)
+    plane = Panel("", "", (-5.6, 1.3), (-1.1, 1.1), zoom=0, backdrop=unit_circle)
     t = np.linspace(0, 20, 101)
     response = {n: ct.step_response(G, t).outputs for n, G in TANKS.items()}
 
@@ -77,6 +77,7 @@ def pulse_transfer_function() -> LiveFigure:
             "Three tanks": {"tanks": 3},
         },
         height=4.8,
+        height_ratios=[2, 3],
     )
 
 
@@ -93,19 +94,21 @@ def stability_triangle() -> LiveFigure:
 
     chart = Panel("$c_1$", "$c_2$", (-2.3, 2.3), (-1.4, 1.4), zoom=0, backdrop=triangle)
     plane = Panel.z_plane(1.5)
-    time = Panel("sample n", "pulse response", (-0.5, 30.5), (-4, 4), zoom=0)
+    time = Panel("sample n", "pulse response", (-0.5, 30.5), (-3, 3), zoom=0)
     n = np.arange(31)
 
     def draw(c1: float, c2: float) -> Readout:
         P = np.round([1, c1, c2], 9)
         chart.dots(c1, c2, "your polynomial", color="C1", markersize=9)
-        plane.poles(np.roots(P), "its roots", color="C1")
+        roots = np.roots(P)
+        plane.poles(roots, "its roots", color="C1")
         time.stems(n, lfilter([1], P, 1.0 * (n == 0)))
         test = jury(P)
         return {
             "P(1) = 1 + c₁ + c₂": f"{round(1 + c1 + c2, 2) + 0.0:.2f}",
             "P(−1) = 1 − c₁ + c₂": f"{round(1 - c1 + c2, 2) + 0.0:.2f}",
             "1 − c₂": f"{round(1 - c2, 2) + 0.0:.2f}",
+            "largest root size": f"{abs(roots).max():.3f}",
             "verdict": "stable" if test.stable else "unstable" if test.outside else "on the edge",
         }
 
@@ -175,7 +178,7 @@ def locus_and_response() -> LiveFigure:
             "The puzzle": {"Kc": 20},
             "Dead time": {"theta": 2.0},
             "One tank, one step": {"tanks": 1, "Kc": 4.5},
-            "One tank, on the edge": {"tanks": 1, "Kc": 10},
+            "One tank, near the edge": {"tanks": 1, "Kc": 10},
         },
         height_ratios=[3, 2],
     )

@@ -81,6 +81,10 @@ def jury_starts(q: Given) -> Parts:
         return [row[0], *table((row + sign * row[-1] / row[0] * row[::-1])[:-1], sign)]
 
     P = np.array([1, q.c1, q.c2, q.c3])
+    miscounts = {3 - outside: "That is how many are inside the circle."}
+    changes = int(np.count_nonzero(np.diff(np.sign(starts))))
+    if changes != outside:
+        miscounts[changes] = "Count the negative starts, and not the changes of sign."
     return Parts(
         starts=Numbers(
             starts,
@@ -90,7 +94,7 @@ def jury_starts(q: Given) -> Parts:
             },
             rtol=5e-3,
         ),
-        outside=Number(outside, {"That is how many are inside the circle.": 3 - outside}),
+        outside=Number(outside, {hint: count for count, hint in miscounts.items()}),
     )
 
 
@@ -110,6 +114,8 @@ def late_integrator(q: Given) -> Expression:
             / (1 - 1 / z),
             "The sample time is missing. A longer pulse puts more into the tank.": HG / dt,
             "The fraction is missing. Two inputs act during each sample.": ramp,
+            "A sequence shifts only by whole samples. Share the weight between two inputs.": ramp
+            / z**f,
         },
     )
 
@@ -140,6 +146,9 @@ def process_behind(q: Given) -> Parts:
                 "That is the whole samples alone. Two terms on top mean a fraction.": N * q.dt,
                 "You have found 1 − f, the share of the newer input.": (q.m - q._f) * q.dt,
                 "That is in samples. Give θ in seconds.": N + q._f,
+                "Only an integrator shares its weight in proportion to f. Solve b1 for f.": (
+                    (N + q.b2 / (q.b1 + q.b2)) * q.dt
+                ),
             },
         ),
     )
@@ -200,7 +209,8 @@ def ultimate_formula(q: Given) -> Expression:
         {
             "That is the limit with no dead time. Your polynomial should be a cubic.": (1 + a)
             / gain,
-            "That keeps row 1 positive, but a later row fails at a lower gain.": 1 / gain,
+            "Either your P is only a quadratic, or you stopped at row 1. A move takes N + 1 "
+            "samples to show, and every row must start positive.": 1 / gain,
             "That is the limit on the last coefficient of P. Now solve for Kc.": edge,
             "The process gain K is missing.": edge / (1 - a),
             "That root of the quadratic is negative. The gain is positive.": -1 / (edge * gain),
