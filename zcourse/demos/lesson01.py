@@ -28,14 +28,19 @@ def aliasing() -> LiveFigure:
             return np.sin(2 * np.pi * frequency * times + np.radians(phase))
 
         tk, seen = np.arange(2 * fs + 1) / fs, _folded(f, fs)
+        slowest, size = wave(seen, t), 1.0
+        if np.isclose(abs(seen), [0, fs / 2]).any():  # the samples miss the sine part altogether
+            size = np.sin(np.radians(phase))
+            slowest = size * np.cos(2 * np.pi * seen * t)
         time.line(t, wave(f, t), "true signal", color="C5", linewidth=1.2)
-        time.line(t, wave(seen, t), "slowest wave that fits", color="C1")
+        time.line(t, slowest, "slowest wave that fits", color="C1")
         time.dots(tk, wave(f, tk), "samples", color="black", markersize=5.5)
 
         images = np.abs(seen + fs * np.arange(-13, 14))
+        images = images[images > abs(seen) + 1e-9]
         spectrum.stems(images, np.ones(len(images)), "others that fit", color=GREY)
         spectrum.stems([f], [1], "true", color="C5", markersize=11)
-        spectrum.stems([abs(seen)], [1], "slowest", color="C1", markersize=6)
+        spectrum.stems([abs(seen)], [size], "slowest", color="C1", markersize=6)
         spectrum.line([fs / 2] * 2, [0, 1.25], "Nyquist frequency", color="black", linestyle=":")
         edge = np.isclose(f, fs / 2)
         return {
@@ -143,7 +148,7 @@ def holds_and_bits() -> LiveFigure:
         bottom.line(fine, error, color="C1", linewidth=1.2)
         return {
             "one step q": f"{1000 * q:.4g} mV",
-            "largest rounding error": f"{1000 * abs(xk - signal(tk)).max():.3g} mV",
+            "largest rounding error": f"{1000 * abs(xk - signal(tk)).max():.2f} mV",
             "largest error in all": f"{1000 * abs(error).max():.0f} mV",
         }
 

@@ -108,7 +108,7 @@ def adc(q: Given) -> Function:
         made = []
         for low, high, bits in [(0.0, 8.0, 3), (0.0, 5.0, 10), (-10.0, 10.0, 8), (4.0, 20.0, 6)]:
             step, code = (high - low) / 2**bits, rng.randint(2 ** (bits - 1), 2**bits - 1)
-            inside = [low + (code + part) * step for part in (0.2, 0.7)]
+            inside = [low + count * step for count in (code + 0.2, code + 0.7, 0.7)]
             made += [(v, low, high, bits) for v in (*inside, high + rng.uniform(0, 1), low - 1)]
         return made
 
@@ -133,6 +133,9 @@ def adc(q: Given) -> Function:
             ),
             "Code 0 stands for `low`, which is not always 0 V.": lambda v, low, high, bits: right(
                 v + low, low, high, bits
+            ),
+            "Your step is too large. Share the span among 2**bits steps, not one fewer.": (
+                lambda *a: np.clip(round(scaled(*a) * (1 - 0.5 ** a[3])), 0, 2 ** a[3] - 1)
             ),
             "That is the rounded voltage. Return the code.": lambda v, low, high, bits: (
                 low + right(v, low, high, bits) * (high - low) / 2**bits
