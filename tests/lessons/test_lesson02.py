@@ -1,4 +1,4 @@
-"""The Nichols design of lesson 2, as its demo reports it."""
+"""The Nichols design of lesson 2, as its demo reports it, and how the sheet is marked."""
 
 import math
 
@@ -8,9 +8,9 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
-from zcourse import demos
+from zcourse import demos, simulate
 from zcourse.demos.lesson02 import _bounds, _contour, _starred
-from zcourse.problems.lesson02 import slowest_computer
+from zcourse.problems.lesson02 import model_error, slowest_computer
 
 M_A, M_B, W0 = _bounds(overshoot=25, settling=5)
 
@@ -22,6 +22,11 @@ def closed(Kc, w):
 
 def peak(Kc):
     return closed(Kc, np.linspace(0.01, 3, 5000)).max()
+
+
+def test_the_gain_round_an_integrator():
+    y = simulate(ct.tf([2], [1, 0]), 10, t_end=0.1, dt=0.001).yk[100]
+    assert y == approx(1 - 0.98**100) and y == approx(0.867380, abs=1e-6)
 
 
 def test_the_bounds():
@@ -69,3 +74,18 @@ def test_the_slowest_computer_against_small_euler_steps(student):
             y, speed = y + speed * dt / 500, speed + (q.K * u - speed) / q.tau * dt / 500
             highest = max(highest, y)
     assert 100 * (highest - 1) == approx(q.overshoot, abs=0.2)
+
+
+@pytest.mark.parametrize("student", [f"sample-{i}" for i in range(40)])
+def test_the_model_error_may_be_worked_to_four_figures(student):
+    def four(value):
+        return float(f"{value:.4g}")
+
+    q = model_error.given(student)
+    x = four(q.omega * q.dt / 2)
+    zero, hold = four(math.hypot(1, x)), four(four(math.sin(x)) / x)
+    answer = {
+        "gain": four(20 * math.log10(zero)) - four(20 * math.log10(hold)),
+        "lag": four(math.degrees(x)) - four(math.degrees(math.atan(x))),
+    }
+    assert model_error.check(student, answer).share == 1

@@ -61,6 +61,7 @@ def model_error(q: Given) -> Parts:
                 "A gain in decibels is 20 log10, not 10 log10.": 10 * math.log10(ratio),
                 "Decibels use `np.log10`. `np.log` is the natural logarithm.": 20 * math.log(ratio),
             },
+            atol=0.005,  # a gain just above 1, rounded to four figures, may be out by 0.004 dB
         ),
         lag=Number(
             math.degrees(turn),
@@ -70,6 +71,7 @@ def model_error(q: Given) -> Parts:
                     -math.degrees(cmath.phase(hold))
                 ),
             },
+            atol=0.01,  # a small difference of two rounded angles
         ),
     )
 
@@ -129,12 +131,16 @@ def chart_bounds(q: Given) -> Parts:
             {
                 "That is the damping ratio. Go on to the peak.": zeta,
                 "That is in decibels. Give a plain ratio.": 20 * math.log10(peak),
+                "That is the peak of the step response. M_A is the peak of |T|.": (
+                    1 + q.overshoot / 100
+                ),
             },
         ),
         w0=Number(
             bandwidth(0.71),
             {
                 "This bound has its own damping ratio, not the overshoot's.": bandwidth(zeta),
+                "Use ζ = 0.71 as it stands, not 1/√2.": bandwidth(2**-0.5),
                 "That is the natural frequency. The bandwidth is close to it, but not equal.": (
                     4 / (0.71 * q.settling)
                 ),
