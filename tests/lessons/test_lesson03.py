@@ -1,14 +1,26 @@
-"""What the demos and the working of lesson 3 show."""
+"""What the demos and the working of lesson 3 show, and how its sheet is marked."""
+
+import math
 
 import pytest
 
 from zcourse import demos
+from zcourse.problems.lesson03 import ringing_denominator
 from zcourse.symbolic import partial_fractions, z
 
 
 def test_a_weight_is_typeset_apart_from_its_pole():
     typeset = partial_fractions(0.24 * z / ((z - 1) * (z - 0.6) * (z - 0.4))).latex
-    assert "3 (0.6)^{n}" in typeset and "2 (0.4)^{n}" in typeset
+    assert r"- 3 \left(0.6\right)^{n}" in typeset and r"2 \left(0.4\right)^{n}" in typeset
+
+
+@pytest.mark.parametrize("student", [f"sample-{i}" for i in range(30)])
+def test_a_wrong_angle_or_decay_is_not_blamed_on_rounding(student):
+    q = ringing_denominator.given(student)
+    radius = 0.5 ** (q.dt / q.half_life)
+    slips = {"a1": -2 * radius * math.cos(q.dt / q.period), "a2": math.exp(-2 * q.dt / q.half_life)}
+    said = str(ringing_denominator.check(student, slips))
+    assert "in turns" in said and "not a time constant" in said
 
 
 @pytest.mark.parametrize(

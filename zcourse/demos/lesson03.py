@@ -105,7 +105,7 @@ def pole_and_sequence() -> LiveFigure:
             "A step": {"radius": 1},
             "A damped wave": {"radius": 0.9, "angle": 30},
             "Zigzag": {"radius": 0.9, "angle": 180},
-            "Unstable": {"radius": 1.03, "angle": 45},
+            "Unstable": {"radius": 1.02, "angle": 45},
         },
         height=3.5,
         width_ratios=[2, 3],

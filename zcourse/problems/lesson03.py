@@ -71,12 +71,13 @@ def two_transforms(q: Given) -> Parts:
 
 
 @question(
-    points=2, given={"dt": [0.1, 0.2, 0.25], "period": [1.2, 1.5, 3.5], "half_life": [0.8, 1.6, 2]}
+    points=2, given={"dt": [0.1, 0.2, 0.25], "period": [1.2, 1.5, 1.8], "half_life": [0.6, 1.6, 2]}
 )
 def ringing_denominator(q: Given) -> Parts:
     """Poles from a log."""
     pole = cmath.exp(complex(-math.log(2) / q.half_life, 2 * math.pi / q.period) * q.dt)
     a1, a2 = -2 * pole.real, abs(pole) ** 2
+    turns = q.dt / q.period
     return Parts(
         a1=Number(
             a1,
@@ -84,6 +85,9 @@ def ringing_denominator(q: Given) -> Parts:
                 "Multiply out the two factors again, and watch the sign.": -a1,
                 "The middle coefficient has the radius in it too.": a1 / abs(pole),
                 "Each pole of the pair adds its real part. You have only one.": a1 / 2,
+                "Your angle is in turns. One period is 2π radians.": (
+                    -2 * abs(pole) * math.cos(turns)
+                ),
             },
         ),
         a2=Number(
@@ -91,6 +95,9 @@ def ringing_denominator(q: Given) -> Parts:
             {
                 "That is the radius. The last coefficient is the product of the poles.": abs(pole),
                 "That is the decay in seconds. Count it in samples.": a2 ** (1 / q.dt),
+                "A half-life is not a time constant. The envelope falls to 1/2, not 1/e.": (
+                    math.exp(-2 * q.dt / q.half_life)
+                ),
             },
         ),
     )
@@ -157,6 +164,9 @@ def mended_advance(q: Given) -> Parts:
             {
                 "That is the faulty rule. Which samples does the shift push out?": z**2 * Y,
                 "An advance of two pushes out two samples, not one.": z**2 * (Y - q.y0),
+                "Each lost sample keeps its own label. Which power of z has y[1]?": (
+                    z**2 * (Y - q.y0 - q.y1)
+                ),
                 "Those are the powers of the Laplace rule. Write out the sum.": (
                     z**2 * Y - q.y0 * z - q.y1
                 ),
