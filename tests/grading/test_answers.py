@@ -168,6 +168,12 @@ def test_a_design_is_marked_against_its_specification():
     assert "between 0 and 10" in mark(answer, 11).diagnosis
 
 
+def test_a_design_on_its_limit_may_be_rounded_to_four_figures():
+    answer = Design(28 / 3, lambda K: [at_least("final value", K / (K + 4), 0.7, "Up.")])
+    assert mark(answer, 9.333).share == 1
+    assert mark(answer, 9.3).share < 1
+
+
 def test_a_students_text_stays_text():
     assert "<img" not in mark(Number(1.0), "<img src=x>")._repr_html_()
 

@@ -15,6 +15,7 @@ from .probing import Probe
 from .transfers import read_transfer
 from .verdict import BLANK, Sketch, Verdict
 
+ROUNDING = 1e-3  # a design that is exactly on a limit may be copied to four figures
 NEAR_MISS, NEAR_MISS_SHARE = 0.1, 0.5  # within 10 % of every limit earns half the points
 
 
@@ -27,7 +28,7 @@ class Requirement(NamedTuple):
     hint: str
     sign: int
 
-    def met(self, slack: float = 1e-9) -> bool:
+    def met(self, slack: float = ROUNDING) -> bool:
         """Say whether the value is within the limit, widened by ``slack`` times its size."""
         return bool(self.sign * (self.value - self.limit) <= slack * abs(self.limit))
 
