@@ -32,7 +32,7 @@ def test_locus_marks_the_ultimate_gain_of_lesson_02():
     at_limit = np.sort_complex(ct.feedback(0.474601 * L).poles())
     assert_allclose(np.sort_complex(found["ultimate gain 0.4746"]), at_limit, atol=1e-5)
     assert_allclose(
-        np.sort_complex(found["closed loop, K = 0.1"]),
+        np.sort_complex(found["closed loop, gain 0.1"]),
         np.sort_complex(ct.feedback(0.1 * L).poles()),
     )
 

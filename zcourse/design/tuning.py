@@ -52,7 +52,8 @@ def tune(
         Or ``"gain-margin"``: τI and τD come from the ultimate period as Ziegler and Nichols set
         them, and Kc is 0.6 of the gain at which that sampled loop goes unstable, a margin of 1.7.
     mode : "PI" or "PID"
-        The gain-margin rule also takes ``"P"``.
+        The gain-margin rule also takes ``"P"``. The PID rows for a set point are best with the
+        derivative on the measurement, so set ``d_weight = 0`` on the result.
 
     Warns
     -----

@@ -63,7 +63,7 @@ def root_locus(
             label = f"ultimate gain {latex.number(edge.gain).text}"
             ax.plot(pair.real, pair.imag, "D", color=COLORS[3], ms=6, label=label)
         if marked is not None:
-            label = f"closed loop, K = {gain:.4g}"
+            label = f"closed loop, gain {gain:.4g}"
             size = 6 if len(marked) < 30 else 2.5
             ax.plot(marked.real, marked.imag, "s", color="black", ms=size, label=label)
             shown += marked.tolist()
