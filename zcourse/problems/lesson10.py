@@ -215,6 +215,10 @@ def needed_moves(q: Given) -> Function:
     def right(b: list[float], a: list[float], y: list[float]) -> Array:
         return lfilter(a, b[1:], y[1:])
 
+    def wrapped(b: list[float], a: list[float], y: list[float]) -> Array:
+        outputs = [sum(c * y[n - k] for k, c in enumerate(a)) for n in range(1, len(y))]
+        return lfilter([1], b[1:], outputs)
+
     return Function(
         right,
         cases,
@@ -230,6 +234,10 @@ def needed_moves(q: Given) -> Function:
             ),
             "The terms in earlier moves have the wrong sign.": lambda b, a, y: right(
                 [*b[:2], *np.negative(b[2:])], a, y
+            ),
+            "Before n = 0 the output is zero, but y[-1] is the end of the list.": wrapped,
+            "The lists may be longer than three. Use every coefficient.": lambda b, a, y: right(
+                b[:3], a[:3], y
             ),
         },
     )
