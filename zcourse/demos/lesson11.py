@@ -29,15 +29,15 @@ def _cured(HG: ct.TransferFunction, lam: float) -> ct.TransferFunction:
 
 def dahlin_ringing() -> LiveFigure:
     """Ringing: Dahlin's λ, the valve that chatters, and the pole that causes it."""
-    top = Panel("", "output y", (0, 20), (-0.1, 1.5), zoom=0)
-    bottom = Panel("time (s)", "valve u", (0, 20), (-26, 26), zoom=1)
+    top = Panel("", "output y", (0, 24), (-0.1, 1.5), zoom=0)
+    bottom = Panel("time (s)", "valve u", (0, 24), (-26, 26), zoom=2)
     plane = Panel.z_plane(1.2, columns=1)
 
     def draw(lam: float, dt: float, N: int, cure: bool) -> Readout:
         process = two_lags(theta=N * dt)
         HG = zoh(process, dt)
         Gc = _cured(HG, lam) if cure else dahlin(HG, lam)
-        run = simulate(process, Gc, 20 + dt, points=14)
+        run = simulate(process, Gc, 30, points=14)
         show_run(top, bottom, run)
         plane.poles(loop_poles(HG, Gc), "closed-loop poles", color="C3")
         plane.zeros(HG.zeros(), "process zero", color="C2", markersize=13)
@@ -53,16 +53,16 @@ def dahlin_ringing() -> LiveFigure:
         [[top, plane], [bottom, plane]],
         {
             "lam": slider("target λ (s)", 0, 6, 1.0, 0.05),
-            "dt": slider("sample time Δt (s)", 0.5, 3, 1.0, 0.1),
+            "dt": slider("sample time Δt (s)", 0.5, 2, 1.0, 0.1),
             "N": slider("dead time N (samples)", 0, 6, 0, 1),
             "cure": toggle("remove the ringing pole"),
         },
         {
             "Minimal prototype": {"lam": 0.0},
-            "A slow target": {"lam": 5.0},
+            "A slow target": {"lam": 4.0},
             "Faster sampling": {"dt": 0.5},
             "Cured": {"cure": True},
-            "Cured, with dead time": {"cure": True, "N": 5},
+            "Cured, with dead time": {"cure": True, "N": 4},
         },
         width_ratios=[2, 1.1],
         height_ratios=[3, 2],

@@ -101,9 +101,9 @@ def valve_ringing(q: Given) -> Parts:
     """Find the ringing pole."""
     a, part = math.exp(-q.dt / q.tau), 1 - q._theta % 1  # the new move acts for this part
     pole = (a - a**part) / (1 - a**part)
-    count = math.ceil(math.log(0.05) / math.log(-pole))
     found = ringing_poles(dahlin(zoh(first_order(q.K, q.tau, q.theta), q.dt), q.lam))
     other = max(found[found.imag == 0].real, key=lambda p: abs(p - pole))
+    count, other_count = (math.ceil(math.log(0.05) / math.log(-p)) for p in (pole, other))
     return Parts(
         pole=Number(
             pole,
@@ -113,7 +113,13 @@ def valve_ringing(q: Given) -> Parts:
                 "A positive pole cannot make u alternate. Check the sign.": -pole,
             },
         ),
-        samples=Number(count, {"After that many it is still above 5 %. Round up.": count - 1}),
+        samples=Number(
+            count,
+            {
+                "After that many it is still above 5 %. Round up.": count - 1,
+                "That is the count for a pole of Gc that does not make u ring.": other_count,
+            },
+        ),
     )
 
 
@@ -147,6 +153,9 @@ def dahlin_cure(q: Given) -> Parts:
                 "Those are roots in z⁻¹. Give the poles as values of z.": [
                     1 / p for p in poles[2:]
                 ],
+                "You have swapped b1 and b2. Which of them goes with z⁻²?": np.roots(
+                    [1, b[0] * q.b2 - 1, b[0] * q.b1]
+                ),
             },
             ordered=False,
         ),
@@ -209,7 +218,9 @@ def vogel_edgar_moves(q: Given) -> Function:
     def cancelling(
         b: list[float], a: list[float], N: int, alpha: float, errors: list[float]
     ) -> Array:
-        return through(dahlin(zinv(delayed(b, N), a, 1), -1 / math.log(alpha)), errors)
+        # Not by dahlin(), whose warning of a zero outside the circle would reach the student.
+        one_minus_T = add(np.array([1, -alpha]), delayed([alpha - 1], N + 1))
+        return (1 - alpha) * lfilter(a, np.convolve(b[1:], one_minus_T), errors)
 
     def reversed_signs(
         b: list[float], a: list[float], N: int, alpha: float, errors: list[float]
