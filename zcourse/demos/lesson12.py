@@ -54,7 +54,7 @@ def imc_factoring() -> LiveFigure:
         return {
             "zero of the model": f"{zeros[0].real:.3f}" if zeros.size else "none",
             "it is": "kept" if kept else "inverted",
-            "lowest y": "no limit" if runaway else f"{round(run.y.min(), 2) + 0:.2f}",
+            "lowest y": "y runs away" if runaway else f"{round(run.y.min(), 2) + 0:.2f}",
             "valve travel": "no limit" if runaway else f"{run.movement:.1f}",
             "settling time": "never" if runaway else measures(run)["settling time"],
         }

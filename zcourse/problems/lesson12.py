@@ -41,6 +41,9 @@ def imc_first_move(q: Given) -> Number:
             "The gain K belongs to G-, so the controller must invert it too.": move * q.K,
             "That is where u ends up. The first move is larger.": 1 / q.K,
             "The filter's numerator is 1 - α, so that its gain is 1.": move * alpha / (1 - alpha),
+            "That is the continuous answer. Use the sampled model and filter.": (
+                q.tau / (q.lam * q.K)
+            ),
         },
     )
 
@@ -84,6 +87,9 @@ def imc_factors(q: Given) -> Parts:
                     late([1])
                 ),
                 "One of the two zeros is safe to invert.": late(both / both.sum()),
+                "You have kept the wrong zero. Which one would be harmless as a pole of u?": late(
+                    np.array([1, -good]) / (1 - good)
+                ),
             },
         ),
         G_minus=Transfer(
@@ -139,7 +145,7 @@ def imc_as_pi(q: Given) -> Parts:
     )
 
 
-@question(points=2, given={"K": GAINS, "alpha": [0.2, 0.3, 0.4, 0.6, 0.7, 0.75]})
+@question(points=2, given={"K": GAINS, "alpha": [0.2, 0.25, 0.3, 0.45, 0.65, 0.7]})
 def imc_gain_limits(q: Given) -> Parts:
     """How wrong may the gain be?"""
     none, one = 2 / (1 - q.alpha), (2 - q.alpha) / (1 - q.alpha)
@@ -159,6 +165,7 @@ def imc_gain_limits(q: Given) -> Parts:
                 "That is the limit with no dead time. The polynomial is now a quadratic.": (
                     q.K * none
                 ),
+                "That is the limit with no filter. The quadratic must have α in it.": 2 * q.K,
                 "That is a ratio. Multiply by the model's gain.": one,
                 "That is the rise in gain. The question asks for the gain.": q.K * (one - 1),
             },
@@ -179,8 +186,10 @@ def _imc_law(fault: str = "") -> Callable[..., list[float]]:
         alpha: float,
         u_max: float,
     ) -> list[float]:
-        model = Recursion(zinv(delayed([b1, b2], max(N - (fault == "early"), 0)), [1, -a], 1))
-        inverse = Recursion(zinv([1, -a], [b1, b2] if fault == "inverts" else [b1 + b2], 1))
+        B = {"no b2": [b1], "lumped": [b1 + b2]}.get(fault, [b1, b2])
+        inverted = {"inverts": [b1, b2], "unscaled": [b1]}.get(fault, [b1 + b2])
+        model = Recursion(zinv(delayed(B, N - (fault == "early")), [1, -a], 1))
+        inverse = Recursion(zinv([1, -a], inverted, 1))
         u, wanted = [0.0], 0.0
         for r_now, y_now in zip(r, y):
             y_model = model.step(wanted if fault == "unclipped" else u[-1])
@@ -198,7 +207,7 @@ def imc_moves(q: Given) -> Function:
 
     def cases(rng: np.random.RandomState) -> list[tuple[Any, ...]]:
         made = []
-        for N, alpha, u_max in [(0, 0.0, 100), (2, 0.6, 100), (1, 0.5, 1.5), (4, 0.3, 2.0)]:
+        for N, alpha, u_max in [(3, 0.0, 100), (2, 0.6, 100), (1, 0.5, 1.5), (4, 0.3, 2.0)]:
             b1, b2, a = rng.uniform([0.12, 0.05, 0.7], [0.2, 0.1, 0.8]).round(2).tolist()
             y = (np.linspace(0, 1, 16) + rng.normal(0, 0.1, 16)).round(2).tolist()
             made.append(([1.0] * 10 + [-1.0] * 6, y, b1, b2, a, N, alpha, u_max))
@@ -208,6 +217,9 @@ def imc_moves(q: Given) -> Function:
         "Gc* must act on r - (y - y_model). Yours acts on the plain error.": "error",
         "Your model is a sample early. u[n] first shows in it at n + N + 1.": "early",
         "You invert the zero, which makes u ring. It belongs in G+.": "inverts",
+        "G+ must have a gain of 1. What does that leave as the numerator of G-?": "unscaled",
+        "Your model has lost b2. It must behave like the process, zero and all.": "no b2",
+        "Only Gc* comes from G-. The model that runs beside the process keeps its zero.": "lumped",
         "Your moves are never clipped.": "no limit",
         "The model must get the clipped move, as the process does.": "unclipped",
         "The filter must go on from its own last output, not from the clipped move.": "forgets",
