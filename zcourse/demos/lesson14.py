@@ -49,13 +49,15 @@ def smith_against_pi() -> LiveFigure:
         top.setpoint(run)
         return shown
 
+    true = true_process(10, 2)
     return LiveFigure(
         draw,
         [[top], [bottom]],
         {
+            "theta": true.pop("theta"),
             "Kc": slider("Smith's gain Kc", 0.3, 3, 2.0, 0.05),
             "load": choice("step in the", {"set point": False, "load": True}),
-            **true_process(10, 2),
+            **true,
         },
         {
             "Tight, 30 % late": {"theta": 13},

@@ -88,6 +88,9 @@ def smith_by_hand(q: Given) -> Parts:
                 "The two models are swapped. Add the fast one and take away the slow.": feedback(
                     1, q.N + 1, -1
                 ),
+                "That is Gc*, whose input is r less the disturbance. Here the input is e.": zinv(
+                    q.Kc * A, [1, loop - q.a], 1
+                ),
             },
         ),
     )
@@ -107,7 +110,8 @@ def _smith_law(fault: str = "") -> Callable[..., list[float]]:
         dt: float,
     ) -> list[float]:
         A = np.r_[1, np.array(a) * (-1 if fault == "signs" else 1)]
-        fast, slow = (Recursion(zinv(delayed(b, n), A, dt)) for n in (0, N + (fault == "late")))
+        wait = N + {"late": 1, "early": -1}.get(fault, 0)
+        fast, slow = (Recursion(zinv(delayed(b, n), A, dt)) for n in (0, wait))
         pi = Recursion(PID(Kc, tau_i, dt=1 if fault == "no dt" else dt).tf())
         u = [0.0]
         for r_now, y_now in zip(r, y):
@@ -138,6 +142,7 @@ def smith_moves(q: Given) -> Function:
         "Your controller never looks at y. Correct the fast model with y - y_model.": "blind",
         "The two models are swapped. Add the fast one to y, and take away the slow.": "swapped",
         "Your slow model is a sample late. It is the fast one, N samples ago.": "late",
+        "Your slow model is a sample early. In a list, [-1] is now and [-2] is one ago.": "early",
         "In the model's equation, a1 and a2 change sign as they cross over.": "signs",
         "The integral term needs dt / tau_i. The sample time is not always 1.": "no dt",
     }
@@ -207,6 +212,7 @@ def ramp_forecaster(q: Given) -> Transfer:
                 (1 - q.beta) * rise, [1, -q.beta], 1
             ),
             "Your forecast is one sample short of the horizon.": forecaster(q.h - 1, q.beta),
+            "Your forecast is one sample beyond the horizon.": forecaster(q.h + 1, q.beta),
         },
     )
 
