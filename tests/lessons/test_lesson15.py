@@ -31,6 +31,37 @@ def test_a_student_has_one_oven_and_it_is_their_own():
     assert not np.array_equal(first, ON_THE_OVEN[0].given("sample-2").y)
 
 
+def test_the_slips_in_the_gain_can_be_told_apart():
+    for i in range(150):
+        answer = stock(15)["oven_gain"].posed(f"sample-{i}")[0]
+        values = np.sort([answer.right, *answer.mistakes.values()])
+        assert (values[1:] / values[:-1] > 1.05).all()
+
+
+@pytest.mark.parametrize("faults, right", [((0, 130), True), ((0,), False), ((130,), False)])
+def test_a_reading_at_either_end_of_the_range_is_a_fault(faults, right):
+    def safe_moves(readings, r, Kc, tau_i, dt):
+        powers, total = [0] * len(readings), 0
+        for n, y in enumerate(readings):
+            if y in faults or not 0 <= y <= 130:
+                break
+            wanted = Kc * (r - y + dt / tau_i * (total + r - y))
+            powers[n] = min(max(wanted, 0), 100)
+            total += (r - y) * (powers[n] == wanted)
+        return powers
+
+    assert (stock(15)["safe_moves"].check("sample-1", safe_moves).share == 1) == right
+
+
+def test_one_step_of_the_first_slider_changes_the_picture():
+    demo = zc.demos.heater_design()
+    name, first = next((k, c) for k, c in demo.controls.items() if hasattr(c, "step"))
+    before = bytes(demo.image.value)
+    demo.jump({name: first.value + first.step})
+    assert bytes(demo.image.value) != before
+    demo.close()
+
+
 def test_the_demo_leaves_the_students_random_numbers_alone():
     before = random.getstate()
     zc.demos.heater_design().close()

@@ -69,7 +69,7 @@ def fit_by_hand() -> LiveFigure:
         ax.axhline(0, color=GREY, linewidth=1)
 
     top = Panel("", "temperature (°C)", (0, 800), (18, 58), zoom=0, backdrop=readings)
-    bottom = Panel("time (s)", "residual (°C)", (0, 800), (-1.2, 1.2), zoom=3, backdrop=level)
+    bottom = Panel("time (s)", "residual (°C)", (0, 800), (-1.2, 1.2), zoom=4, backdrop=level)
 
     def draw(K: float, tau: int, theta: float, lag: int) -> Readout:
         mean = math.sqrt(tau * lag) or tau
@@ -122,11 +122,11 @@ def heater_design() -> LiveFigure:
         ax.axvspan(LOAD_AT, END, color="#F4F4F4", zorder=0)
         ax.text(END - 8, 19.5, "second heater on", color=GREY, ha="right")
 
-    top = Panel("", "temperature (°C)", (0, END), (18, 68), zoom=0, backdrop=load)
+    top = Panel("", "temperature (°C)", (0, END), (18, 68), zoom=1, backdrop=load)
     bottom = Panel("time (s)", "heater (%)", (0, END), (-10, 110), zoom=3)
     t = np.arange(0, END + 1, DT)
 
-    def draw(kind: str, lam: int, r: int, power: int, late: int) -> Readout:
+    def draw(kind: str, r: int, lam: int, power: int, late: int) -> Readout:
         controller = _controller(kind, lam)
         step, seen, asked = Driver(controller).step, [], []
         with _lab() as lab:
@@ -157,8 +157,8 @@ def heater_design() -> LiveFigure:
         [[top], [bottom]],
         {
             "kind": choice("controller", kinds),
-            "lam": slider("λ of Dahlin or IMC (s)", 4, 100, 20, 2),
             "r": slider("set point (°C)", 24, 62, 45, 1),
+            "lam": slider("λ of Dahlin or IMC (s)", 4, 100, 20, 2),
             "power": slider("full power (of 255)", 140, 255, 200, 5),
             "late": slider("extra sensor delay (s)", 0, 32, 0, DT),
         },

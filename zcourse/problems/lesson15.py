@@ -33,7 +33,7 @@ class _OnTheOven(Question):
 
 def _oven(rng: np.random.RandomState) -> dict[str, Any]:
     """Two lags and a dead time, and their step test, with noise, rounding and one wild reading."""
-    K, slow = round(rng.uniform(1.2, 2.4), 2), int(rng.randint(100, 151))
+    K, slow = round(rng.uniform(1.6, 2.4), 2), int(rng.randint(100, 151))
     fast, delay = round(slow * rng.uniform(0.10, 0.14)), round(slow * rng.uniform(0.13, 0.17))
     step = int(rng.choice([25, 30, 35, 40]))
     t, y = list(range(0, STEP_AT + 7 * slow, LOG_EVERY)), []
@@ -91,6 +91,7 @@ def oven_gain(q: Given) -> Number:
         {
             "Divide by the change in the power. It did not start from zero.": change / q.u[-1],
             "Use the change in temperature, not its final value.": (20 + q._K * q.u[-1]) / step,
+            "Divide one change by the other, not the final values.": q._K + 20 / q.u[-1],
             "That is upside down. The gain is output over input.": 1 / q._K,
             "That is the change in temperature. How much of it is due to each percent?": change,
         },
@@ -114,10 +115,14 @@ def two_point_fit(q: Given) -> Function:
         return [tuple(case) for case in made]
 
     def method(
-        after_step: bool = True, by_change: bool = True, factor: float = 1.5, rising: bool = False
+        after_step: bool = True,
+        by_change: bool = True,
+        factor: float = 1.5,
+        rising: bool = False,
+        rows_early: int = 0,
     ) -> Callable[..., list[float]]:
         def fit(t: np.ndarray, u: np.ndarray, y: np.ndarray) -> list[float]:
-            change, start = y[-1] - y[0], t[np.argmax(u != u[0])] * after_step
+            change, start = y[-1] - y[0], t[np.argmax(u != u[0]) - rows_early] * after_step
             moved, whole = (y - y[0], change) if rising else (abs(y - y[0]), abs(change))
             early, late = (t[np.argmax(moved >= p * whole)] - start for p in (0.283, 0.632))
             tau = factor * (late - early)
@@ -130,6 +135,7 @@ def two_point_fit(q: Given) -> Function:
         cases,
         {
             "Measure the two times from the step, not from t = 0.": method(after_step=False),
+            "Your step is one row early. Take the first row with the new u.": method(rows_early=1),
             "Divide by the change in u. It does not always start from 0.": method(by_change=False),
             "The two points lie only two thirds of a time constant apart.": method(factor=1),
             "Your test for the two points fails when y falls. Compare fractions of the change.": (
@@ -160,7 +166,7 @@ def oven_model(q: Given) -> Design:
                 np.sqrt(np.mean(gap**2)),
                 1,
                 "The gain is right, but the timing is out. Count the dead time from the step, "
-                "and leave out any wild reading.",
+                "leave out any wild reading, and fit all the others by least squares.",
             ),
         ]
 
@@ -186,22 +192,25 @@ def oven_sample_time(q: Given) -> Design:
         acts = 1 - (fit.theta / dt + 1e-9) % 1
         first = -math.expm1(-acts * dt / fit.tau)
         zero = (-math.expm1(-dt / fit.tau) - first) / first
+        why = "Look at the fraction of a sample in theta / dt."
+        if acts < 0.02:
+            why = "Your theta / dt is a hair below a whole number, which is the worst place to be."
         return [
             at_least("sample time (s)", dt, 5, "The thermometer cannot be read that often."),
             at_most("dt / tau", dt / fit.tau, 0.1, "That is too slow for the time constant."),
             at_most("dt / theta", dt / fit.theta, 0.5, "The hold adds too much to the dead time."),
-            at_most(
-                "size of the zero of HG",
-                abs(zero),
-                0.25,
-                "The zero is too large. Look at the fraction of a sample in theta / dt.",
-            ),
+            at_most("size of the zero of HG", abs(zero), 0.25, f"The zero is too large. {why}"),
         ]
 
     return Design(
         fit.theta / 4.1,
         assess,
-        {"that often": 1.0, "too slow": 30.0, "zero is too large": fit.theta / 3.7},
+        {
+            "that often": 1.0,
+            "too slow": 30.0,
+            "fraction of a": fit.theta / 3.7,
+            "a hair below": fit.theta / 3.999,
+        },
         within=(0.01, 1000),
     )
 
@@ -304,7 +313,7 @@ def safe_moves(q: Given) -> Function:
 
     def cases(rng: np.random.RandomState) -> list[tuple[Any, ...]]:
         made = []
-        for fault in (None, 140.0, WILD, math.nan):
+        for fault in (None, 140.0, WILD, math.nan, 0.0, 130.0):
             r = float(rng.randint(60, 80))
             errors = np.r_[rng.uniform(45, 55, 3), rng.uniform(2, 9, 4), -20, rng.uniform(1, 6, 4)]
             readings = (r - errors).round(2).tolist()
@@ -313,11 +322,13 @@ def safe_moves(q: Given) -> Function:
             made.append((readings, r, round(rng.uniform(3, 5), 1), 10.0 * rng.randint(4, 9), 5.0))
         return made
 
-    def firmware(cure: str = "suspend", latch: bool = True) -> Callable[..., list[float]]:
+    def firmware(
+        cure: str = "suspend", latch: bool = True, strict: bool = True
+    ) -> Callable[..., list[float]]:
         def moves(readings: list[float], r: float, Kc: float, tau_i: float, dt: float) -> Any:
             pi, made, off = PID(Kc, tau_i, dt=dt, limits=(0, 100), anti_windup=cure), [], False
             for y in readings:
-                off = (off and latch) or not 0 < y < 130
+                off = (off and latch) or not (0 < y < 130 if strict else 0 <= y <= 130)
                 made.append(0.0 if off else pi.step(r, y))
             return made
 
@@ -329,5 +340,6 @@ def safe_moves(q: Given) -> Function:
         {
             "Your sum winds up. Skip an error that pushes further past a limit.": firmware("none"),
             "Your heater comes back on after a fault. It must stay off.": firmware(latch=False),
+            "A reading of exactly 0 or 130 is a fault too.": firmware(strict=False),
         },
     )
