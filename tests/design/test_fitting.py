@@ -1,3 +1,4 @@
+import contextlib
 import re
 
 import control as ct
@@ -150,6 +151,25 @@ def test_a_second_order_fit_says_when_first_order_is_enough():
 def test_a_wild_reading_is_pointed_out():
     with pytest.warns(DesignWarning, match="reading -1 at t = 90 "):
         fit_fopdt(StepTest(T, U, np.where(T == 90, -1, Y)))
+
+
+@pytest.mark.parametrize("rows", [[50, 150], [100, 101, 102], list(range(100, 110))])
+def test_several_wild_readings_are_counted(rows):
+    y = Y + 0.01 * noise(0)
+    y[rows] = -0.5
+    with pytest.warns(DesignWarning) as caught, contextlib.suppress(ValueError):
+        fit_fopdt(StepTest(T, U, y))
+    assert f"There are {len(rows)} such rows" in str(caught[0].message)
+
+
+def test_a_process_that_was_still_cooling_is_pointed_out():
+    y = 30 * response(T, [50, 1], 4.5) + 10 * np.exp(-T / 50) + 0.1 * noise(0)
+    with pytest.warns(DesignWarning, match="already moving"):
+        fit_fopdt(StepTest(T, U, y))
+
+
+def test_no_dead_time_is_exactly_none():
+    assert fit_fopdt(StepTest(T, U, response(T, [15, 1], -0.5))).theta == 0
 
 
 def test_a_file_name_is_not_data():

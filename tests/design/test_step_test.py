@@ -67,6 +67,15 @@ ORDINARY = {
     "month first": log("Time,u,y", "{at:%m/%d/%y %H:%M:%S},{u},{y}"),
     "ctime": log("Time,u,y", "{at:%a %b %d %H:%M:%S %Y},{u},{y}"),
     "date and time": log("Date,Time,A,B", "{at:%d/%m/%Y,%H:%M:%S},{u},{y}"),
+    "numpy header, spaces": log("# t u y", "{t:.6e} {u:.6e} {y:.6e}"),
+    "numpy header, commas over spaces": log("# Time,T1,Q1", "{t} {y} {u}"),
+    "spaces and units": log("Time (s)  Temp [deg C]  Heater (%)", "{t}  {y}  {u} "),
+    "spaces and a counter": log("# t u y", "{i} {t} {u} {y}"),
+    "serial monitor": log("23:59:29.000 -> Starting", "{at:%H:%M:%S}.125 -> {u},{y}"),
+    "serial monitor, header": log("23:59:29.000 -> t,u,y", "{at:%H:%M:%S}.125 -> {t},{u},{y}"),
+    "serial plotter": log("Starting\nReady", "{at:%H:%M:%S}.125 -> T1:{y},Q1:{u}"),
+    "labelled": log("", "t={t} u={u} y={y}"),
+    "room temperature": log("Time,Q1,Room temperature"),
     "clock and seconds": log("Clock,Time (s),u,y", "{at:%H:%M},{t},{u},{y}"),
 }
 
@@ -81,6 +90,32 @@ def test_a_name_may_leave_off_its_unit(read, encoding):
     text = log("Durée (min),Débit (l/h),Température (°C),x", "{t},{u},{y},{y}")
     data = read(text, encoding, time="durée", input="Débit", output="Température (°C)")
     assert (columns(data), data.time_unit) == ((T, U, Y), "min")
+
+
+@pytest.mark.parametrize(
+    "header, unit",
+    [(f"{name},u,y", "ms") for name in ("ms", "millis()", "timeMs", "time ms", "Time [msec]")]
+    + [("t_us,u,y", "µs"), ("time_mins,u,y", "min"), ("Hours run,u,y", "h")]
+    + [("TIME (S),U,Y", "s"), ("Time (s),u,y\n(s),(W),(K)", "s"), ("t (10 ms),u,y", "10 ms")],
+)
+def test_the_unit_of_time(read, header, unit):
+    data = read(log(header))
+    assert (data.t.tolist(), data.time_unit) == (T, unit)
+
+
+def test_names_with_spaces_do_not_shift_onto_other_columns(read):
+    with pytest.warns(UserWarning, match="more words than there are columns"):
+        assert columns(read(log("Time Heater power Temp", "{t} {y} {u}"))) == (T, U, Y)
+
+
+def test_a_garbled_line_among_labelled_ones_is_left_out_with_a_warning(read):
+    with pytest.warns(UserWarning, match="1 of 12 rows.*line 7"):
+        data = read(log("", "t:{t},u:{u},y:{y}").replace("2.25", "2,25"))
+    assert data.y.tolist() == Y[:5] + Y[6:]
+
+
+def test_the_repr_shows_a_step_that_is_taken_back():
+    assert "u from 0 to 50 and back" in repr(StepTest([0, 1, 2], [0, 50, 0], [1, 2, 3]))
 
 
 def test_a_workbook(tmp_path):
@@ -130,6 +165,7 @@ def test_the_log_of_tclab(tmp_path):
             (86400, 2),
         ),
         ("t,A,B\n0,3,1\n1,4,2", '"t", "A", "B"', {"input": "A"}, (1, 2)),
+        (log("t,u,Ambient temp,T1", "{t},{u},2{i},{y}"), "output=", {"output": "T1"}, (100, -2)),
         (log("t,Output,B"), "steps like the input", {"input": "Output", "output": "B"}, (100, -2)),
     ],
 )
@@ -154,6 +190,8 @@ def test_an_ambiguous_file_says_what_to_pass(read, text, message, options, last)
         (CLEAN.replace("2.25", "1e999"), {}, "Line 7.*too large"),
         (CLEAN.replace("\n0,", "\nabout 0,"), {}, "Line 2, column 't'"),
         (CLEAN.replace("\n50,", "\n5,"), {}, "Line 8.*earlier"),
+        (log("t,u,y", "{t:9},{u},{y}").replace("2.25", "2.\x0025"), {}, "Line 7 holds a character"),
+        (log("t,u,y", "{t},ON,{y}"), {}, "ON and OFF"),
         (log("t,u,y", comma=True), {}, "decimal commas"),
     ],
 )

@@ -1,6 +1,7 @@
 """Find the block of readings in a table, and which columns are time, input and output."""
 
 import re
+import warnings
 from collections import Counter
 
 from .cells import Column, is_missing, is_moment, is_number, tidy
@@ -23,6 +24,17 @@ NAMES = {  # the first pattern of each is the whole name, and the second is a wo
     "output": (r"(?i:y|output)", r"y|pv|temp|temperature|level|speed|measured|measurement"),
 }
 
+BYSTANDER = re.compile(r"(?<![a-z])(ambient|amb|room|outside|set|setpoint|sp|target|ref)(?![a-z])")
+TIME_UNITS = {
+    "µs": r"[uµμ]s|usecs?|micros|microseconds?",
+    "ms": r"ms|msecs?|millis|millisec(ond)?s?",
+    "s": r"s|secs?|seconds?",
+    "min": r"mins?|minutes?",
+    "h": r"h|hrs?|hours?",
+}
+STAMP = re.compile(r"(\d\d:\d\d:\d\d[.:]\d{3}) -> ?(.*)")
+LABELLED = re.compile(r"\s*([^\W\d][^:=\t]{0,40})[:=] ?([-+]?[\d.]+|nan)(?!\S)")
+
 
 def find_columns(table: Table) -> list[Column]:
     """Return the columns that hold numbers or times, without titles, notes and totals."""
@@ -31,6 +43,7 @@ def find_columns(table: Table) -> list[Column]:
         for line, row in zip(table.lines, table.rows)
         if any(cells := [tidy(cell) for cell in row])
     ]
+    rows = _from_serial_monitor(rows)
     patterns = [_values(cells) for _, cells in rows[:SCANNED_ROWS]]
     common = Counter(p for p in patterns if len(p) > 1).most_common(1)
     if not common:
@@ -60,6 +73,8 @@ def find_columns(table: Table) -> list[Column]:
         body.pop()
     if not body:
         return []
+    if above and table.separator == " ":
+        above = _regroup(above, max(len(list(filter(None, row))) for _, row in body))
     if above:
         _check_width(body, above[0], table)
 
@@ -71,11 +86,67 @@ def find_columns(table: Table) -> list[Column]:
         if i in usual or len(_values(present)) > max(1, len(present) / 2):
             name, unit = ([_at(row, i) for row in above] + ["", ""])[:2]
             name = name.lstrip("#").strip() or ("#" if name else f"column {i + 1}")
-            name += f" ({unit.strip('()[]')})" if unit else ""
+            unit = unit.strip("()[]")
+            name += f" ({unit})" if unit and unit != split_unit(name)[1] else ""
             if name in (column.name for column in columns):
                 name += f" (column {i + 1})"
             columns.append(Column(name, cells, lines))
     return columns
+
+
+def _from_serial_monitor(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """Make plain rows of an Arduino's lines, such as ``14:55:00.123 -> Q1:50,T1:21.3``."""
+    parts = []
+    for line, cells in rows:
+        stamp = STAMP.fullmatch(cells[0])
+        parts.append((line, [stamp[1]], [stamp[2], *cells[1:]]) if stamp else (line, [], cells))
+
+    scanned = [cells for _, _, cells in parts[:SCANNED_ROWS]]
+    common = Counter(tuple(_labelled(cells)) for cells in scanned).most_common(1)
+    if common and len(names := common[0][0]) > 1:
+        readings = ((line, stamp, _labelled(cells)) for line, stamp, cells in parts)
+        parts = [
+            (line, stamp, [found.get(name, "") for name in names])
+            for line, stamp, found in readings
+        ]
+        first = next(i for i, (_, _, cells) in enumerate(parts) if any(cells))
+        parts[:first] = [(parts[first][0], parts[first][1], list(names))]
+    # A stamp on a header or a message is not a reading.
+    return [
+        (line, (stamp if not stamp or _values(cells) else [""]) + cells)
+        for line, stamp, cells in parts
+    ]
+
+
+def _labelled(cells: list[str]) -> dict[str, str]:
+    """Return the values by name, if the row is nothing but ``name:value`` or ``name=value``."""
+    text = "\t".join(cells)
+    if len(text) > 1000 or LABELLED.sub("", text).strip():
+        return {}
+    return {name.strip(): value for name, value in LABELLED.findall(text)}
+
+
+def _regroup(headers: list[list[str]], width: int) -> list[list[str]]:
+    """Mend headers that were split at every space, such as ``# Time (s) u y``."""
+    mended = []
+    for header in headers:
+        text = " ".join(header).strip()
+        bare = text.lstrip("#/% ")
+        ways = [
+            text.split(),
+            re.split(r" ?[,;] ?", bare),
+            *(re.findall(r"\S+(?: [(\[][^()\[\]]*[)\]])?", t) for t in (bare, text)),
+        ]
+        names = next((way for way in ways if len(way) == width), header)
+        if any(names[width:]):
+            warnings.warn(
+                f"{text!r:.80} has more words than there are columns, so it was not used to name "
+                "them. If it is the header, take the spaces out of each name.",
+                stacklevel=2,
+            )
+            return []
+        mended.append(names)
+    return mended
 
 
 def _at(row: list[str], i: int) -> str:
@@ -112,9 +183,18 @@ def split_unit(name: str) -> tuple[str, str]:
     match = re.fullmatch(
         r"(.+?) ?(?:[(\[](.*)[)\]]|(?:/|,| in ) ?(\S+)|_(m?s|sec|min|h))", name[:200]
     )
-    if spelt := not match and re.search(r"millis|minutes|hours", name.lower()):
-        return name, {"millis": "ms", "minutes": "min", "hours": "h"}[spelt[0]]
     return (match[1], match[2] or match[3] or match[4] or "") if match else (name, "")
+
+
+def time_unit(name: str) -> str:
+    """Return the unit in a name such as "Time (S)", "millis" or "timeMs", or "" if it has none."""
+    stated = split_unit(name)[1]
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name))
+    for word in [stated] if stated else reversed(words):
+        for unit, spellings in TIME_UNITS.items():
+            if re.fullmatch(spellings, word, re.IGNORECASE):
+                return unit
+    return stated
 
 
 def choose(columns: list[Column], wanted: dict[str, str | None]) -> dict[str, Column]:
@@ -135,7 +215,8 @@ def choose(columns: list[Column], wanted: dict[str, str | None]) -> dict[str, Co
         found = _by_name(signals, role)
         if role == "input":  # "Heater temperature" is no input
             found = [c for c in found if not _by_name([c], "output")]
-        if role not in chosen and len(found) == 1:
+        # "Ambient temp" may stand beside the true output, whose name says nothing.
+        if role not in chosen and len(found) == 1 and not BYSTANDER.search(found[0].name.lower()):
             chosen[role] = found[0]
     rest = [c for c in left() if not _holds_moments(c) and not _is_counter(c)]
     if "time" in chosen and len(rest) == 3 - len(chosen):

@@ -106,7 +106,8 @@ def fit_fopdt(data: StepTest, *, u0: float | None = None) -> Fit:
     Warns
     -----
     DesignWarning
-        If the response had not quite settled, is too fast for the log, or has another shape.
+        If the response did not start at rest, had not quite settled, is too fast for the log, or
+        has another shape.
 
     Examples
     --------
@@ -157,6 +158,8 @@ def _fit(data: Any, u0: float | None, order: int) -> Fit:
     t, y = (data.t - starts[0]) / span, (data.y - data.y[0]) / height
     record = Record(t, y, (starts - starts[0]) / span, sizes / push)
     shape = search(record, order)
+    if shape[0] < 1e-12:  # the search nears its bound of no dead time, but never lands on it
+        shape[0] = 0.0
     gain, residuals = record.project(record.curve(shape))
     errors = standard_errors(record, shape, float(gain), residuals)
     _judge(record, shape, float(gain), residuals, errors)
@@ -211,19 +214,36 @@ def _find_steps(data: StepTest, u0: float | None) -> tuple[Array, Array]:
 
 
 def _warn_of_spikes(data: StepTest) -> None:
-    """Point out a lone wild reading, such as the -127 of a sensor with a loose wire."""
+    """Point out wild readings, such as the -127 of a sensor with a loose wire."""
     from scipy.ndimage import median_filter
 
-    smooth = median_filter(data.y, size=5, mode="mirror")
-    off = np.abs(data.y - smooth)
-    if off.max() > max(0.5 * np.ptp(smooth), 10 * np.quantile(off, 0.9)) and np.ptp(smooth):
-        i = off.argmax()
-        warnings.warn(
-            f"The reading {data.y[i]:g} at t = {data.t[i]:g} is far from its neighbours, and pulls "
-            "the fit. If it is a fault of the sensor, remove that row.",
-            DesignWarning,
-            stacklevel=4,
-        )
+    for size in (5, 21) if len(data.y) > 42 else (5,):
+        smooth = median_filter(data.y, size=size, mode="mirror")
+        off = np.abs(data.y - smooth)
+        wild = off > max(0.5 * np.ptp(smooth), 10 * np.quantile(off, 0.9))
+        # A longer burst could be a true peak, unless it sticks at one value.
+        stuck = wild.sum() > 2 and np.ptp(data.y[wild]) == 0
+        if wild.any() and np.ptp(smooth) and (size == 5 or stuck):
+            i = off.argmax()
+            warnings.warn(
+                f"The reading {data.y[i]:g} at t = {data.t[i]:g} is far from its neighbours, and "
+                "pulls the fit. If it is a fault of the sensor, remove that row."
+                + (f" There are {wild.sum()} such rows." if wild.sum() > 1 else ""),
+                DesignWarning,
+                stacklevel=4,
+            )
+            return
+
+
+def _early_drift(record: Record, residuals: Array) -> float:
+    """Return the slope of the output before the step, or 0 if noise could explain it."""
+    t, y = record.t[record.t <= 0], record.y[record.t <= 0]
+    if len(np.unique(t)) < 5 or len(np.unique(y)) < 4:  # a coarse sensor may only have flickered
+        return 0.0
+    t, y = t - t.mean(), y - y.mean()
+    slope = t @ y / (t @ t)
+    noise = max(np.std(y - slope * t, ddof=2), np.std(np.diff(residuals)) / math.sqrt(2))
+    return float(slope) if abs(slope) * math.sqrt(t @ t) > 6 * noise else 0.0
 
 
 def _judge(record: Record, shape: Array, gain: float, residuals: Array, errors: Array) -> None:
@@ -251,6 +271,12 @@ def _judge(record: Record, shape: Array, gain: float, residuals: Array, errors: 
         doubts.append(
             f"The response has not settled: the model is still {to_come.max():.0%} from its final "
             "value when the log ends, so K is a forecast. Log for longer."
+        )
+    slow = tau * max(1, 2 * zeta[0]) if zeta else tau
+    if abs(_early_drift(record, residuals)) * slow > 0.15 * np.ptp(response):
+        doubts.append(
+            "The output was already moving before the step, so K may be far out. Let the process "
+            "come to rest, and test again."
         )
     rise = step_response(np.unique(record.t), tau, shape[0], *zeta)
     if np.count_nonzero((rise > 0.01) & (rise < 0.95)) < 3:

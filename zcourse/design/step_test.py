@@ -18,7 +18,7 @@ from .cells import (
     to_numbers,
     to_seconds,
 )
-from .columns import choose, find_columns, split_unit
+from .columns import choose, find_columns, time_unit
 from .tables import Table, read_tables
 
 MAX_ROWS = 1_000_000
@@ -63,6 +63,9 @@ class StepTest:
 
     def __repr__(self) -> str:
         t, u, y = (f"from {x[0]:.10g} to {x[-1]:.10g}" for x in (self.t, self.u, self.y))
+        if self.u[0] == self.u[-1] and np.ptp(self.u):
+            furthest = self.u[np.abs(self.u - self.u[0]).argmax()]
+            u = f"from {self.u[0]:.10g} to {furthest:.10g} and back"
         return f"StepTest({len(self.t)} rows, t {t} {self.time_unit}, u {u}, y {y})"
 
 
@@ -138,7 +141,7 @@ def _times(clock: Column, mark: str | None, time_format: str | None) -> tuple[Ar
     """Return rising times, their unit, and the order in which to take the rows."""
     from_clock = bool(time_format) or is_moment(clock.cells[0])
     t, unit = (to_seconds(clock, time_format), "s") if from_clock else to_numbers(clock, mark)
-    unit = unit or split_unit(clock.name)[1]
+    unit = unit or time_unit(clock.name)
     if not unit and (seconds := from_serial_dates(t)) is not None:
         t, from_clock = seconds, True
         warnings.warn(
@@ -180,7 +183,8 @@ def _pick_sheet(tables: list[Table], sheet: str | None) -> tuple[Table, list[Col
         seen = ", ".join(f'"{c.name[:60]}"' for _, columns in found for c in columns) or "none"
         raise ValueError(
             "A step test needs three columns of numbers: time, input and output. "
-            f"The columns found are: {seen}. Add what is missing, one reading to a row."
+            f"The columns found are: {seen}. Add what is missing, one reading to a row. "
+            "An input that was not logged, or that reads ON and OFF, needs a number on every row."
         )
     return usable[0]
 

@@ -137,7 +137,12 @@ def _text(data: bytes, encoding: str | None) -> Table:
         whole = data.decode(encoding).rstrip("\0\x1a")  # loggers pad the end of a file
     except (UnicodeError, LookupError):
         raise ValueError(f"The file is not text in {encoding}. Save it as CSV UTF-8.") from None
-    if re.search(r"[\x00-\x08]", whole):
+    if stray := re.search(r"[\x00-\x08]", whole):
+        if len(re.findall(r"[\x00-\x08]", whole)) < len(whole) / 200:
+            line = len(re.split(r"\r*\n|\r", whole[: stray.start()]))
+            raise ValueError(
+                f"Line {line} holds a character that is not text. Delete it, or the whole line."
+            )
         raise ValueError("The file is neither text nor an xlsx workbook. Save it as CSV or xlsx.")
     text = whole.lstrip("\ufeff")
     declared = re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?:\r\n?|\n)', text, re.IGNORECASE)
