@@ -1,6 +1,6 @@
 """Time ``zcourse grade`` against a new kernel for each notebook.
 
-Run: python tests/benchmarks/grader.py [LESSON [SUBMISSIONS]]
+Run: python -m tests.benchmarks.grader [LESSON [SUBMISSIONS]]
 
 Both sides use every core, and run the same notebooks. The kernels run a sample of them, and
 neither mark nor write anything. The grader's time includes its start and all of its output.
@@ -54,7 +54,8 @@ def each(start, count):
 
 def with_kernels(solution):
     def run(number):
-        NotebookClient(submission(solution, number), allow_errors=True, timeout=600).execute()
+        client = NotebookClient(submission(solution, number), allow_errors=True, timeout=600)
+        client.execute(stderr=subprocess.DEVNULL)
 
     start = clocks()
     with ThreadPoolExecutor(cores()) as pool:

@@ -21,6 +21,7 @@ from zcourse.grading.assigning.key import load_key
 from zcourse.grading.marking import rehearsal
 from zcourse.grading.marking.gradescope import results
 from zcourse.grading.marking.records import Record
+from zcourse.grading.problem_file import load_problems
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -154,6 +155,16 @@ def test_a_fault_in_the_lecturer_s_files_is_named(own, tmp_path, swap, words):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_problem_file_is_read_in_unicode_and_never_guessed_at(tmp_path):
+    path, text = tmp_path / "own.py", (EXAMPLES / "cooling.py").read_text(encoding="utf-8")
+    for encoding in ("utf-8-sig", "utf-16"):
+        path.write_text(text, encoding=encoding, newline="\r\n")
+        assert "0 °C" in min(load_problems(path)["cool"].posed("")[0].mistakes)
+    path.write_text(text, encoding="cp1252")
+    with pytest.raises(ValueError, match="not in UTF-8"):
+        load_problems(path)
+
+
 def test_a_solution_that_fails_its_own_check_is_not_handed_out(own, tmp_path, host, monkeypatch):
     monkeypatch.setattr(rehearsal, "Host", lambda conditions: nullcontext(host))
     done = assign(own(("np.exp(-q1.dt", "np.exp(q1.dt")), "--out", tmp_path / "out")
@@ -200,8 +211,22 @@ def test_a_key_of_version_1_opens_and_a_newer_one_is_refused(tmp_path):
     (tmp_path / "key.json").write_text(json.dumps(KEY_1 | {"format": 2}))
     with pytest.raises(ValueError, match="newer zcourse"):
         load_key(tmp_path)
-    (tmp_path / "key.json").write_text('{"format": 1}')
-    with pytest.raises(ValueError, match="damaged"):
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ('{"format": 1}', "'questions' is missing"),
+        (json.dumps(KEY_1 | {"title": None}), "wrong kind"),
+        (json.dumps(KEY_1 | {"format": "1"}), '"format" must be a whole number'),
+        (json.dumps(KEY_1).replace('"points": 5', '"points": "5"'), "points of adc"),
+        ("// mine", "not JSON"),
+    ],
+    ids=["missing", "null", "format", "points", "comment"],
+)
+def test_a_slip_in_an_edited_key_is_named(tmp_path, text, words):
+    (tmp_path / "key.json").write_text(text)
+    with pytest.raises(ValueError, match=words):
         load_key(tmp_path)
 
 

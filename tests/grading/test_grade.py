@@ -3,12 +3,16 @@
 import csv
 import json
 import shutil
+import subprocess
+import sys
+import time
 import zipfile
 from contextlib import nullcontext
 from html.parser import HTMLParser
 from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 from click.testing import CliRunner
 
@@ -31,6 +35,13 @@ def grade(*words):
 def table(path):
     with path.open(encoding="utf-8-sig", newline="") as stream:
         return list(csv.DictReader(stream))
+
+
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 class Page(HTMLParser):
@@ -177,6 +188,47 @@ def test_an_interrupted_run_goes_on_and_gives_the_same_marks(batch, marked, tmp_
         assert (tmp_path / name).read_bytes() == (batch.out / name).read_bytes()
 
 
+def test_a_class_is_marked_on_several_cores_without_fork(homework, solved, tmp_path):
+    (tmp_path / "a.ipynb").write_bytes(bytes(solved()))
+    (tmp_path / "b.ipynb").write_bytes(bytes(solved("sample-2").swap("np.exp", "np.sin")))
+    options = ["--isolation", "process", "--jobs", 2]
+    grade(tmp_path, "--assignment", homework, "--out", tmp_path / "out", *options)
+    assert [row["score"] for row in table(tmp_path / "out" / "grades.csv")] == ["10", "8"]
+
+
+def test_a_killed_run_leaves_no_process_and_keeps_what_it_marked(homework, solved, tmp_path):
+    (tmp_path / "a.ipynb").write_bytes(bytes(solved()))
+    (tmp_path / "b.ipynb").write_bytes(
+        bytes(solved("sample-2").add("import time; time.sleep(999)"))
+    )
+    words = [tmp_path, "--assignment", homework, "--out", tmp_path / "out", "--timeout", "999"]
+    with psutil.Popen([sys.executable, "-m", "zcourse", "grade", *words, "--jobs", "2"]) as grader:
+        while grader.poll() is None and not any(tmp_path.glob("out/.state/[!.]*.json")):
+            time.sleep(0.1)
+        family = grader.children(recursive=True)
+        grader.kill()
+    assert len(family) >= 4
+    deadline = time.monotonic() + 60
+    while any(map(is_running, family)):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    assert [load_record(path).score for path in tmp_path.glob("out/.state/*.json")] == [10]
+
+
+def test_an_upload_that_was_not_written_again_is_pointed_out(batch, marked, tmp_path):
+    out = shutil.copytree(batch.out, tmp_path / "out")
+    said = grade(*batch.words[:3], "--out", out, "--jobs", 1).output
+    assert "upload.csv is from an earlier run" in said
+    assert "moodle-feedback.zip is from" not in said
+
+
+def test_marking_does_not_load_nbformat():
+    """With JupyterLab's extras for jsonschema, it takes longer than all the other libraries."""
+    modules = "zcourse.grading.marking.batch, zcourse.grading.running.server"
+    code = f"import sys, {modules}; sys.exit('nbformat' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_a_changed_key_or_notebook_is_marked_again(homework, solved, marked, tmp_path):
     folder = shutil.copytree(homework, tmp_path / "homework")
 
@@ -217,6 +269,7 @@ def test_bad_input_is_refused_before_anything_runs(tmp_path):
     out = ["--out", tmp_path / "out"]
     assert "no submissions" in grade(tmp_path, *out).output
     assert "no key.json" in grade(tmp_path, *out, "--assignment", tmp_path).output
+    assert "--gradebook" in grade(tmp_path, *out, "--column", "Quiz").output
     assert "above zero" in grade(tmp_path, *out, "--timeout", "nan").output
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("../a.ipynb", "{}")

@@ -77,6 +77,21 @@ def test_a_worksheet_that_a_spreadsheet_has_saved(filled, written):
     assert (lines[2][4], lines[2][9]) == ("2,50", "Points: Q1 1/8.")
 
 
+def test_blind_marking_in_another_language(filled):
+    blind = (
+        GERMAN.replace("Vollständiger Name;", "").replace("Sample É;", "").replace("Sample B;", "")
+    )
+    done = filled(blind, row(5, ("Moodle", "11", "Teilnehmerin")))
+    assert cells(done.content, separator=";")[1][3] == "12,50"
+
+
+def test_a_second_upload_renews_its_own_comment_and_no_other(filled):
+    first = filled(MOODLE, row(5, student="s1"), row(5, student="s3")).content.decode()
+    edited = first.rstrip() + " Well done."
+    lines = cells(filled(edited, row(6, student="s1"), row(6, student="s3")).content)
+    assert [lines[i][9] for i in (1, 3)] == ["Points: Q1 6/8.", "Points: Q1 5/8. Well done."]
+
+
 def test_a_workbook_comes_back_as_csv(filled):
     book, data = openpyxl.Workbook(), io.BytesIO()
     for line in cells(MOODLE.encode()):
@@ -105,7 +120,7 @@ def test_the_latest_attempt_counts(filled):
     [
         ([row(1, student="s1"), row(2, student="s1")], "unclear which"),
         ([row(1, ("Moodle", "99", "Sample"), "s1")], "no one row"),
-        ([row(1, ("Moodle", "11", "Group 11"))], "no one row"),
+        ([row(1, ("Moodle", "11", "Group 11"))], "another name"),
         ([row(1, ("Canvas", "11", "sample"))], "no one row"),
         ([row(1, ("Moodle", "11", "Sample É"), status="no-id")], ""),
     ],
@@ -127,11 +142,12 @@ def test_a_borrowed_id_is_pointed_out(filled):
     [
         (CANVAS, r"--column which assignment.*Quiz \(7\); Homework 1 \(8\)"),
         (MOODLE.replace("Maximum grade", "Scale").replace("20.00", "Pass"), "grade type"),
+        (MOODLE.replace("20.00", "n/a", 1), "has 'n/a' and '20.00'"),
         (MOODLE.replace("Participant 12", "Participant 11"), "Two rows"),
         ("a,b\n1,2\n", "neither"),
         ("", "neither"),
     ],
-    ids=["column", "scale", "twice", "other", "empty"],
+    ids=["column", "scale", "maximum", "twice", "other", "empty"],
 )
 def test_an_unusable_file_is_explained(filled, content, words):
     with pytest.raises(ValueError, match=words):

@@ -12,7 +12,7 @@ from zcourse import course
 from zcourse.grading import Number, question
 from zcourse.grading.assigning.assign import make_assignment
 from zcourse.grading.assigning.key import Key
-from zcourse.grading.questions import stock_lessons
+from zcourse.grading.questions import stock, stock_lessons
 
 FULL = [2, 3, 2, 3]
 POLE, COOL, BITS, ADC = "cooling_pole = np", "def cool(", "bits = 1", "def adc("
@@ -109,6 +109,14 @@ HARMLESS = {
         COOL, f"%%writefile mine.py\n{SHORT_COOL.format('np.arange')}\nimport numpy as np"
     ).add("from mine import cool", before="q2.check"),
     "plots": lambda n: n.add("import matplotlib.pyplot as plt\nplt.plot([1, 2])\nplt.show()"),
+    "helper in another cell": lambda n: n.swap(FORMULA, "pole(q1.dt, q1.tau)").add(
+        "def pole(dt, tau):\n    return decay(dt / tau)",
+        "decay = lambda x: np.exp(-x)",
+        before="cooling_pole = pole",
+    ),
+    "helper and its import further down": lambda n: n.swap(FORMULA, "pole(q1)").add(
+        "def pole(q):\n    return math.exp(-q.dt / q.tau)", "import math", before=None
+    ),
     "answer from a plot": lambda n: n.rewrite(
         POLE,
         f"import matplotlib.pyplot as plt\nplt.plot([{FORMULA}])",
@@ -129,6 +137,45 @@ def test_right_answers_earn_full_marks(solved, mark, change):
     record = mark(change(solved()))
     assert points(record) == FULL, (record.marks, record.faults)
     assert record.student == "sample-1"
+
+
+def test_a_student_s_habits_are_not_even_faults(solved, mark):
+    habits = [
+        "%matplotlib inline\n%config InlineBackend.figure_format = 'retina'",
+        "%pip install control\n!pip install control",
+        "%load_ext autoreload\n%autoreload 2",
+        "import matplotlib.pyplot as plt\ndef draw():\n    plt.plot([1])\n    plt.savefig('a.png')"
+        "\n    plt.pause(1000)\n    plt.show()\ndraw()",
+        "getattr(zc.demos, zc.demos.__all__[0])()",
+        "from ipywidgets import interact\ninteract(lambda K=1.0: draw());",
+        "from IPython.display import Markdown, display\ndisplay(Markdown('*a*'), q1)",
+        "zc.zoh??",
+        "help(zc.zoh)",
+        "%who\n%precision 4",
+        "print(q1.check(cooling_pole), sheet.summary().score)",
+    ]
+    record = mark(solved().add(*habits))
+    assert (points(record), record.faults, record.notes) == (FULL, [], [])
+
+
+def test_an_untouched_handout_is_no_silent_zero(notebook, homework, mark):
+    record = mark(notebook(homework / "handout.ipynb"))
+    assert points(record) == [0, 0, 0, 0]
+    assert "No question is answered" in record.notes[0]
+
+
+@pytest.mark.parametrize(
+    "answer, shown",
+    [
+        ("zc.zinv([0, 2], [1, -0.5, 0.25], 1)", "[0, 2] / [1, -0.5, 0.25], in powers of z⁻¹"),
+        ("ct.tf([1, 0], [2], 1)", "[1, 0] / [2], in descending powers of z"),
+        ("ct.tf([1], [5, 1])", "[1] / [5, 1], in descending powers of s"),
+        ("1 / 0", ""),
+    ],
+)
+def test_an_answer_is_shown_as_it_was_given(solved, mark, answer, shown):
+    record = mark(solved().rewrite(POLE, f"import control as ct\ncooling_pole = {answer}"))
+    assert record.marks[0].answer == shown
 
 
 @pytest.mark.parametrize("hang", ["while True:\n    pass", "import time; time.sleep(1000)"])
@@ -265,7 +312,7 @@ def test_marks_agree_with_a_real_kernel(notebook, homework, mark):
     book = nbformat.from_dict(n.json)
     NotebookClient(book, resources={"metadata": {"path": str(homework)}}).execute()
     record = mark(n)
-    assert points(record) == [0, 3, 1, 0.75]  # half the parts; half the points for half the cases
+    assert [m.outcome for m in record.marks] == ["wrong", "right", "partial", "partial"]
     assert float(book.cells[-1].outputs[0].text) == record.score
 
 
@@ -282,6 +329,17 @@ def test_every_lesson_can_be_assigned_and_its_solution_earns_full_marks(
     assert points(record) == [q.points for q in assignment.key.questions.values()]
 
 
+@pytest.mark.parametrize("lesson", stock_lessons())
+def test_every_lesson_s_own_sheet_is_marked_without_a_key(lesson, notebook, mark):
+    solution, blank = (
+        mark(notebook(course.notebook(kind, lesson), f"fresh-{lesson}"), None, 20)
+        for kind in ("solutions", "exercises")
+    )
+    assert (solution.notes, solution.faults, blank.faults) == ([], [], [])
+    assert points(solution) == [q.points for q in stock(lesson).values()]
+    assert {m.outcome for m in blank.marks} == {"blank"}
+
+
 def test_questions_of_different_lessons_do_not_disturb_one_another(tmp_path, notebook, mark):
     words = [f"{lesson}:{picks}" for picks in ("2,4", "1,3") for lesson in stock_lessons()[::-1]]
     assignment = make_assignment(words)
@@ -289,9 +347,3 @@ def test_questions_of_different_lessons_do_not_disturb_one_another(tmp_path, not
     record = mark(notebook(tmp_path / "solution.ipynb"), assignment.key, 20)
     assert points(record) == [q.points for q in assignment.key.questions.values()]
     assert record.faults == []
-
-
-def test_stock_sheets_need_no_key(notebook, mark):
-    assert mark(notebook(course.notebook("solutions", 1)), key=None).score == 13
-    record = mark(notebook(course.notebook("exercises", 1)), key=None)
-    assert {m.outcome for m in record.marks} == {"blank"}

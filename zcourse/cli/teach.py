@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ import click
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 MAX_LISTED = 10
+BAR = "{l_bar}{bar}| {n_fmt}/{total_fmt}, {remaining} left"
 
 
 @contextlib.contextmanager
@@ -171,6 +173,8 @@ def grade(
 
     After an interruption, run the same command again: it goes on where it stopped.
     """
+    # Before numpy loads. Each core has a notebook, and further threads would only compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from tqdm import tqdm
 
     from ..grading.assigning.key import FILES, load_key
@@ -180,6 +184,8 @@ def grade(
     from ..grading.running.host import Conditions
 
     with _plain_errors(), contextlib.ExitStack() as stack:
+        if column and not gradebook:
+            raise ValueError("--column is a column of the gradebook. Give that with --gradebook.")
         key = load_key(assignment) if assignment else None
         book = read_gradebook(gradebook, column, key.title if key else "") if gradebook else None
         others = [path for path in (out, assignment, gradebook) if path]
@@ -197,8 +203,11 @@ def grade(
             click.echo("Students' code runs in a sandbox.")
         (out / batch.STATE).mkdir(parents=True, exist_ok=True)
         conditions = Conditions(isolation, timeout, memory, (*paths, *others))
+        tqdm.monitor_interval = 0  # no thread may be running when the workers are forked
         try:
-            with tqdm(total=len(found), desc="Marking", unit=" notebooks", mininterval=0.5) as bar:
+            with tqdm(
+                desc="Marking", total=len(found), bar_format=BAR, miniters=1, mininterval=0.5
+            ) as bar:
                 rows, kept = batch.mark_class(
                     found, out, assignment, key, conditions, jobs, bar.update
                 )

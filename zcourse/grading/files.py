@@ -32,12 +32,14 @@ def write_stored(path: Path, version: int, content: dict[str, Any]) -> None:
 def read_stored(path: Path, version: int) -> dict[str, Any]:
     """Read what ``write_stored`` wrote, in this version or an earlier one."""
     try:
-        content = parse_json(path.read_bytes())
+        content = parse_json(path.read_bytes(), "JSON")
     except ValueError as error:
         raise ValueError(f"{path} cannot be read. {error}") from None
     found = content.pop("format", None)
     if type(found) is not int:
-        raise ValueError(f"{path} was not written by zcourse.")
+        raise ValueError(
+            f'{path} is damaged, or is not from zcourse: "format" must be a whole number.'
+        )
     if found > version:
         raise TooNew(f"{path} was made by a newer zcourse. Please update the course.")
     return content

@@ -19,7 +19,7 @@ class Cell(NamedTuple):
     run_as: int | None
 
 
-def parse_json(data: bytes) -> Any:
+def parse_json(data: bytes, wanted: str = "a notebook") -> Any:
     """Read JSON in any usual encoding, or raise a ``ValueError`` that says what the file is."""
     if len(data) > MAX_BYTES:
         raise ValueError(f"The file is over the limit of {MAX_BYTES // 10**6} MB.")
@@ -28,7 +28,7 @@ def parse_json(data: bytes) -> Any:
         raise ValueError("The file is empty.")
     if not text.startswith("{"):
         kind = {"%": "a PDF", "<": "a web page"}.get(text[0], "something else")
-        raise ValueError(f"The file is not a notebook, but {kind}.")
+        raise ValueError(f"The file is not {wanted}, but {kind}.")
     try:
         return json.loads(text, strict=False)
     except json.JSONDecodeError as error:

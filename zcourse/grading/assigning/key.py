@@ -4,9 +4,12 @@ import hashlib
 import json
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
+from ..answers import Answer
 from ..files import read_stored, write_stored
+from ..probing import Probe
 from ..problem_file import load_problems
 from ..questions import Question, stock
 
@@ -42,6 +45,11 @@ class Key:
     def max_score(self) -> float:
         """The points of all questions."""
         return sum(question.points for question in self.questions.values())
+
+    @cached_property
+    def posed_for_no_id(self) -> dict[str, tuple[Answer, Probe]]:
+        """The checks for the numbers that a student sees before typing an id."""
+        return {name: question.posed("", self.secret) for name, question in self.questions.items()}
 
     def save(self, folder: Path) -> None:
         """Write key.json."""
@@ -90,6 +98,12 @@ def load_key(folder: Path) -> Key:
                     + cure
                 )
             questions[name] = replace(known[name], points=check_points(name, entry["points"]))
-        return Key(content["title"], questions, lessons, content["prelude"], content["secret"])
+        title, prelude, secret = content["title"], content["prelude"], content["secret"]
+        if not questions or not all(isinstance(text, str) for text in (title, secret, *prelude)):
+            raise TypeError
+        return Key(title, questions, lessons, prelude, secret)
     except (KeyError, TypeError) as error:
-        raise ValueError(f"{path} is damaged: {error!r}. Restore it from a copy.") from None
+        fault = (
+            f"{error} is missing" if isinstance(error, KeyError) else "a value is of the wrong kind"
+        )
+        raise ValueError(f"{path} is damaged: {fault}. Restore it from a copy.") from None

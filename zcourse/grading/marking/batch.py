@@ -109,7 +109,7 @@ def mark_class(
 def write_results(
     rows: list[Row], out: Path, key: Key | None, book: Gradebook | None
 ) -> tuple[dict[str, str], list[str]]:
-    """Write the outputs. Return what each one is, by name, and warnings about the gradebook."""
+    """Write the outputs. Return what each one is, by name, and warnings about the uploads."""
     write_whole(out / GRADES, grades_csv(rows, list(key.questions) if key else []))
     write_feedback(rows, out / FEEDBACK)
     write_report(rows, out / REPORT, key.title if key else "Exercise sheets")
@@ -121,11 +121,17 @@ def write_results(
     if pages := moodle_feedback(rows, out):
         write_whole(out / MOODLE_FEEDBACK, pages)
         written[MOODLE_FEEDBACK] = "the same pages, to upload to Moodle"
-    if book is None:
-        return written, []
-    filled = fill(book, rows)
-    write_whole(out / UPLOAD, filled.content)
-    written[UPLOAD] = (
-        f"marks for {filled.count} of {len(book.students)} students in {book.platform}"
-    )
-    return written, filled.warnings
+    warnings = []
+    if book:
+        filled = fill(book, rows)
+        write_whole(out / UPLOAD, filled.content)
+        written[UPLOAD] = (
+            f"marks for {filled.count} of {len(book.students)} students in {book.platform}"
+        )
+        warnings += filled.warnings
+    warnings += [
+        f"{out / name} is from an earlier run, and its marks may be out of date."
+        for name in (UPLOAD, MOODLE_FEEDBACK)
+        if name not in written and (out / name).exists()
+    ]
+    return written, warnings

@@ -165,9 +165,12 @@ def _moodle(table: Table, rows: list[list[str]], column: str | None) -> Gradeboo
     if english:
         constant = [i for i in constant if header[i].startswith("max")]
     if not constant and (not english or {"scale", "maximum grade"} & set(header)):
+        stated = columns[header.index("maximum grade")] if "maximum grade" in header else []
+        found = " and ".join(repr(cell[:20]) for cell in list(dict.fromkeys(stated))[:3])
         raise ValueError(
-            "It needs one maximum grade, the same number in every row. In Moodle, set the grade "
-            "type to Point, and download it again."
+            "It needs one maximum grade, the same number in every row"
+            f"{f', but has {found}' * bool(found)}. In Moodle, set the grade type to Point, and "
+            "download it again."
         )
     chosen = _pick(rows[0], list(range(len(header))), column or "grade")
     if not chosen and not column and not english and constant[-1] > where + 1:

@@ -59,7 +59,7 @@ def mark_notebook(host: Host, cells: list[Cell], key: Key | None) -> Record:
         if student and _is_for_no_id(key, name, answer, posed[name][1], verdict):
             details.append("This fits the numbers that were shown before you typed your id.")
             record.notes.append(f"The answer {name} fits the numbers of an empty id.")
-        share = verdict.share
+        share, tested = verdict.share, _is_tested(posed[name][1])
         given = (f"{k} = {brief(v)}" for k, v in numbers[name].items() if not k.startswith("_"))
         record.marks.append(
             Mark(
@@ -71,7 +71,7 @@ def mark_notebook(host: Host, cells: list[Cell], key: Key | None) -> Record:
                 verdict.diagnosis,
                 details,
                 ", ".join(given),
-                "" if verdict.blank or _is_tested(posed[name][1]) else _shown(answer)[:500],
+                "" if verdict.blank or answer is ... or tested else _shown(answer)[:500],
                 thin(verdict.sketch) if verdict.sketch else None,
             )
         )
@@ -86,6 +86,8 @@ def mark_notebook(host: Host, cells: list[Cell], key: Key | None) -> Record:
     elif run.answers.keys() != key.questions.keys():
         record.status = "timeout"
         record.notes.insert(0, f"It ran too long to be finished. Until then it earned {earned}.")
+    elif all(mark.outcome == "blank" for mark in record.marks):
+        record.notes.insert(0, "No question is answered. It may be the wrong copy, or unsaved.")
     return record
 
 
@@ -145,7 +147,7 @@ def _is_for_no_id(key: Key, name: str, answer: Any, probe: Probe, verdict: Verdi
     if verdict.share == 1 or verdict.blank or _is_tested(probe) or isinstance(answer, str | bool):
         return False
     try:
-        right, probe = key.questions[name].posed("", key.secret)
+        right, probe = key.posed_for_no_id[name]
         # A design or a choice can fit other numbers by chance.
         return not hasattr(right, "assess") and _judge(answer, right, probe).share == 1
     except Exception:
@@ -154,10 +156,14 @@ def _is_for_no_id(key: Key, name: str, answer: Any, probe: Probe, verdict: Verdi
 
 def _shown(answer: Any) -> str:
     if isinstance(answer, dict):
-        return ", ".join(f"{name}: {_shown(part)}" for name, part in list(answer.items())[:20])
+        return "; ".join(f"{name}: {_shown(part)}" for name, part in list(answer.items())[:20])
     if isinstance(answer, ct.TransferFunction):
-        num, den = (_shown(p[0][0]) for p in (answer.num, answer.den))
-        return f"{num} / {den}, in descending powers of {'z' if answer.dt else 's'}"
+        num, den = answer.num[0][0], answer.den[0][0]
+        powers = f"descending powers of {'z' if answer.dt else 's'}"
+        if answer.dt and num.any() and len(num) <= len(den):  # as zinv takes it
+            num, powers = np.pad(num, (len(den) - len(num), 0)), "powers of z⁻¹"
+            num, den = np.trim_zeros(num, "b"), np.trim_zeros(den, "b")
+        return f"{_shown(num)} / {_shown(den)}, in {powers}"
     if isinstance(answer, list | np.ndarray):
         items = answer if isinstance(answer, list) else np.atleast_1d(answer).tolist()
         more = [f"... {len(items)} values"] if len(items) > 12 else []

@@ -3,13 +3,12 @@
 import re
 from functools import cache
 
-from ..assigning.assign import stock_key
 from ..assigning.key import Key
-from ..blanking import ASKS
 from ..notebook_file import Cell
 from ..questions import stock, stock_lessons
 from ..sheet import FORMAT
 
+ASKS = re.compile(r"""\.question\(\s*["'](\w+)["']\s*\)""")
 SETS = re.compile(r"^[ \t]*(?:def +(\w+)|(\w+) *=(?!=))", re.MULTILINE)
 VERSION = re.compile(r"Sheet\([^)]{0,200}?\bversion *= *(\d{1,6})")
 
@@ -26,6 +25,8 @@ def match_key(cells: list[Cell], key: Key | None) -> Key:
     asked = set(ASKS.findall(code))
     names = asked | {one or other for one, other in SETS.findall(code)}
     if key is None:
+        from ..assigning.assign import stock_key  # it needs nbformat, which takes seconds to load
+
         if re.search(r"Sheet\([^)]{0,200}?\bquestions *=", code):
             raise WrongAssignment("This is a handout. Name its folder with --assignment.")
         stated = re.search(r"Sheet\([^)]{0,200}?\blesson *= *(\d\d?)\b", code)

@@ -9,6 +9,8 @@ from .gradebook import Gradebook, plain_id, tidy, to_number
 from .rows import Row, as_text, latest, number
 
 FORMULA = re.compile(r"\s*([=@]|[+-].*[(|!]|[+-]\s*\d+\s*[-+*/])", re.DOTALL)
+# Nothing, or the points from an earlier upload, which a new mark would contradict.
+OWN_COMMENT = re.compile(r"(<p>)?(points:( q\d+ [\d.]+/[\d.]+[,.])+)?(</p>)?")
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def fill(book: Gradebook, rows: list[Row]) -> Filled:
             replaced += bool(tidy(line[book.grade])) and to_number(line[book.grade]) != mark
             comma = re.search(r",\d+$", book.maximum)
             line[book.grade] = f"{mark:.2f}".replace(".", "," if comma else ".")
-            if book.comment is not None and not tidy(line[book.comment]):
+            if book.comment is not None and OWN_COMMENT.fullmatch(tidy(line[book.comment])):
                 marks = row.record().marks
                 parts = (
                     f"Q{i} {number(m.points)}/{number(m.max_points)}"
@@ -79,7 +81,11 @@ def _by_student(book: Gradebook, rows: list[Row], warnings: list[str]) -> dict[i
         if sender and not sender.id.startswith("anon_"):
             own = book.students.get(sender.id)
             # Moodle names a group's files by the group's number, which may be some student's too.
-            if own is None or not _named(row, book, own):
+            if own is not None and not _named(row, book, own):
+                if row.score is not None:
+                    warnings.append(f"Not entered, as its row has another name: {row.file}.")
+                continue
+            if own is None:
                 matches = set()
             else:
                 if row.score is not None and matches and own not in matches:
@@ -95,7 +101,7 @@ def _by_student(book: Gradebook, rows: list[Row], warnings: list[str]) -> dict[i
 def _named(row: Row, book: Gradebook, index: int) -> bool:
     def words(text: str) -> set[str]:
         plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-        return set(re.findall(r"[a-z]{2,}", plain.replace("'", "")))
+        return set(re.findall(r"[a-z]{2,}", re.sub("['/]", "", plain)))  # Moodle drops these
 
     there = " ".join(cell for i, cell in enumerate(book.rows[index]) if i in book.names)
     if not words(row.name):  # it is in another script

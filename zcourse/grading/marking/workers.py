@@ -1,7 +1,7 @@
 """Marking on several cores. Each worker has the key, and a host of its own for students' code."""
 
-import atexit
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import Connection
+from multiprocessing.util import Finalize
 from pathlib import Path
 
 from ..assigning.key import Key, load_key
@@ -33,10 +34,11 @@ def mark_all(
             for job in jobs:
                 yield _mark(host, key, job)
         return
-    context = multiprocessing.get_context("spawn")
+    # A fork has the libraries loaded already. Only "process" has to work without one.
+    context = multiprocessing.get_context("spawn" if conditions.isolation == "process" else "fork")
     # The workers wait on this pipe, and clear up when it closes, however this process ends.
     listen, alive = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _start, (assignment, conditions, listen))
+    pool = ProcessPoolExecutor(workers, context, _start, (assignment, conditions, listen, alive))
     running: set[Future[Path]] = set()
     try:
         for job in jobs:
@@ -55,12 +57,16 @@ def mark_all(
         pool.shutdown()
 
 
-def _start(assignment: Path | None, conditions: Conditions, listen: Connection) -> None:
+def _start(
+    assignment: Path | None, conditions: Conditions, listen: Connection, alive: Connection
+) -> None:
     global _worker
+    alive.close()  # this worker's copy
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     host = Host(conditions)
     _worker = host, load_key(assignment) if assignment else None
-    atexit.register(host.close)
+    Finalize(None, host.close, exitpriority=0)  # a fork does not run atexit
+    gc.freeze()  # the libraries need no sweeping
 
     def watch() -> None:
         with contextlib.suppress(EOFError, OSError):

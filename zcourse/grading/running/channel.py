@@ -36,9 +36,15 @@ class Channel:
         processes: Callable[[], list[psutil.Process]],
         memory: int,
     ) -> None:
-        self._requests, self._replies, self._processes = requests, replies, processes
-        self._memory = memory
+        self._processes, self._memory = processes, memory
         self.spent = 0.0
+        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        threading.Thread(target=self._talk, args=(requests, replies), daemon=True).start()
+
+    def close(self) -> None:
+        """Make no more requests. After ``Stopped``, this is all that a channel is good for."""
+        self._outbox.put(None)
 
     def call(self, method: str, seconds: float, **arguments: Any) -> dict[str, Any]:
         """Make one request of the ``Session``."""
@@ -46,12 +52,11 @@ class Channel:
 
     def exchange(self, request: bytes, seconds: float) -> dict[str, Any]:
         """Send a line, and wait for one."""
-        box: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        threading.Thread(target=self._talk, args=(request, box), daemon=True).start()
+        self._outbox.put(request)
         limit, clock, computed = self.spent + seconds, time.monotonic(), None
         while True:
             with contextlib.suppress(queue.Empty):
-                return _read(box.get(timeout=POLL))
+                return _read(self._inbox.get(timeout=POLL))
             before, (computed, running) = computed, self._look()
             then, clock = clock, time.monotonic()
             passed = min(clock - then, 4 * POLL)  # the computer itself may have slept
@@ -61,13 +66,14 @@ class Channel:
             if self.spent > limit:
                 raise Stopped(f"was still running after {seconds:g} s, and was stopped")
 
-    def _talk(self, request: bytes, box: queue.SimpleQueue[bytes]) -> None:
-        try:
-            self._requests.write(request)
-            self._requests.flush()
-            box.put(self._replies.readline(MAX_REPLY))
-        except (OSError, ValueError):
-            box.put(b"")
+    def _talk(self, requests: IO[bytes], replies: IO[bytes]) -> None:
+        while (request := self._outbox.get()) is not None:
+            try:
+                requests.write(request)
+                requests.flush()
+                self._inbox.put(replies.readline(MAX_REPLY))
+            except (OSError, ValueError):
+                self._inbox.put(b"")
 
     def _look(self) -> tuple[float, bool]:
         """The processor time so far, and whether anything is running."""

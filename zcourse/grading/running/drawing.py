@@ -55,26 +55,23 @@ def without_drawing(plan: list[Step | str]) -> list[Step | str]:
         elif id(item) in idle and not needed & figures:
             continue
         else:
-            loads = {
-                n.id for n in ast.walk(item.node) if isinstance(n, ast.Name) and _read(n, item)
-            }
             if isinstance(item.node, ast.Assign | ast.FunctionDef):
                 needed -= item.binds - always
-            needed |= item.reads if isinstance(item.node, DEFINITIONS) else loads
+            needed |= item.reads if isinstance(item.node, DEFINITIONS) else _loads(item)
         kept.append(item)
     return kept[::-1]
 
 
-def _read(name: ast.Name, step: Step) -> bool:
-    """Say whether this use of a name may see a value from before the statement."""
-    node = step.node
-    if name.id not in step.reads | step.binds:  # it belongs to a comprehension
-        return False
-    if isinstance(node, ast.For) and name.id in _names(node.target) - _names(node.iter):
-        return False
-    return isinstance(name.ctx, ast.Load) or any(
-        isinstance(part, ast.AugAssign) and part.target is name for part in ast.walk(node)
-    )
+def _loads(step: Step) -> set[str]:
+    """The names whose value from before the statement it may see."""
+    node, names = step.node, set()
+    for part in ast.walk(node):
+        match part:
+            case ast.Name(id=name, ctx=ast.Load()) | ast.AugAssign(target=ast.Name(id=name)):
+                names.add(name)
+    if isinstance(node, ast.For):
+        names -= _names(node.target) - _names(node.iter)
+    return names & (step.reads | step.binds)  # the others belong to comprehensions
 
 
 def _names(node: ast.AST) -> set[str]:

@@ -84,7 +84,7 @@ class Host:
     def session(self) -> Iterator[Channel]:
         """A new process with an empty folder. It and its children end with the block."""
         start = self._spawn if self.conditions.isolation == "process" else self._fork
-        with start() as channel:
+        with start() as channel, contextlib.closing(channel):
             try:
                 channel.exchange(b"", START_SECONDS)
             except Stopped:

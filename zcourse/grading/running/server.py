@@ -50,6 +50,7 @@ def _silence() -> None:
 
 def _preload() -> None:
     """Import what notebooks import, and use it once, since first use imports more."""
+    gc.disable()  # imports leave next to nothing to collect
     for name in PRELOAD.split():
         importlib.import_module(name)
     for name in dir(zcourse):
@@ -66,6 +67,7 @@ def _preload() -> None:
     zcourse.simulate(process, zcourse.dahlin(zcourse.zoh(process, dt=1), lam=1), t_end=5)
     z = sympy.Symbol("z")
     sympy.simplify(sympy.apart(1 / (z * z - z)) + sympy.exp(z))
+    gc.enable()
     gc.collect()
     gc.freeze()  # or each fork would copy every page that the collector visits
 

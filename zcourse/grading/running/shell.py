@@ -16,7 +16,8 @@ from .. import sheet
 from ..verdict import Verdict
 
 # These install, draw, measure or wait, and none of them changes an answer.
-IDLE_MAGICS = "pip conda mamba micromamba uv matplotlib gui timeit debug pdb load_ext reset"
+IDLE_MAGICS = """pip conda mamba micromamba uv matplotlib gui timeit debug pdb reset
+load_ext reload_ext autoreload aimport"""
 
 
 def _nothing(*args: Any, **kwargs: Any) -> None:
@@ -37,6 +38,7 @@ def start_shell() -> InteractiveShell:
     shell.register_magic_function(_nothing, "cell", "timeit")
     plt.switch_backend("agg")
     plt.show = lambda *args, **kwargs: plt.close("all")
+    plt.pause = _nothing
     warnings.simplefilter("ignore")
     return shell
 
@@ -45,7 +47,10 @@ def stand_in_sheet(numbers: Mapping[str, Mapping[str, Any]], checked: dict[str, 
     """Make every ``Sheet`` give these numbers. Its checks only note the answer, in ``checked``."""
 
     class Sheet:
-        __init__ = summary = _nothing
+        __init__ = _nothing
+
+        def summary(self) -> sheet.Summary:
+            return sheet.Summary([])
 
         def question(self, name: str) -> sheet.Asked:
             if name not in numbers:

@@ -11,8 +11,6 @@ from dataclasses import dataclass, field
 
 from IPython.core.inputtransformer2 import TransformerManager
 
-from ..blanking import ASKS
-
 FLAGS = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
 MAX_REPAIRS = 20
 TIMING = re.compile(r"\A\s*%%(?:time|capture|prun)\b.*|^([ \t]*)%time[ \t]+", re.MULTILINE)
@@ -124,11 +122,12 @@ def _step(cell: int, node: ast.stmt) -> Step:
         step.reads_later = inner
         return step
     step.reads |= inner - step.binds
-    step.asks = set(ASKS.findall(step.source))
     for part in ast.walk(node):
         match part:
             case ast.Call(func=ast.Attribute(attr="check"), args=[ast.Name(id=name)]):
                 step.checks.add(name)
+            case ast.Call(func=ast.Attribute(attr="question"), args=[ast.Constant(str(name))]):
+                step.asks.add(name)
             case (
                 ast.Expr(value=ast.Call(func=ast.Attribute(value=ast.Name(id=name))))
                 | ast.Subscript(value=ast.Name(id=name), ctx=ast.Store())
