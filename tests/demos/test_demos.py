@@ -39,6 +39,14 @@ def test_demo(lesson, name):
     first = demo.image.value
     assert demo.image in demo.children
 
+    slider = next(control for control in demo.controls.values() if hasattr(control, "step"))
+    for value in ends(slider):
+        slider.value = value
+        if demo.image.value != first:
+            break
+    else:
+        pytest.fail("The first slider that a student tries does nothing.")
+
     assert len(demo.presets) >= 2
     for label, values in demo.presets.items():
         next(child for child in demo.children if getattr(child, "description", "") == label).click()

@@ -44,6 +44,11 @@ def test_typeset():
     assert shown._repr_latex_() == rf"$\displaystyle {shown.latex}$"
 
 
+@pytest.mark.parametrize(("name", "typeset"), [("G_+", "G_{+}(z)"), ("Gc*", "G_{c}^*(z)")])
+def test_the_names_of_imc_are_typeset(name, typeset):
+    assert zc.show(zc.zinv([1], [1], 1), name=name).latex == f"{typeset} = 1"
+
+
 def test_a_name_stays_text():
     shown = zc.show(zc.zinv([1], [1], 1), name=r"$5 \x<b>")
     assert shown.latex == r"\mathrm{\$5\ \backslash x\lt b\gt }(z) = 1"

@@ -112,7 +112,7 @@ def diagnose_sequence(yours: np.ndarray, right: np.ndarray, rtol: float) -> Verd
         detail = f"You have {len(yours)} values, and {len(right)} are wanted."
         return Verdict(0, "The number of values is wrong.", (detail,))
     if not np.isfinite(yours).all():
-        return Verdict(0, "Some values are NaN or infinite. Look for a division by zero.")
+        return Verdict(0, "Some values are NaN or infinite. Find where the first one arises.")
     good = close(yours, right, rtol)
     first = (f"The first wrong value is at index {np.argmin(good)}, counting from 0.",)
     scale = np.vdot(right, yours) / np.vdot(right, right)
@@ -218,7 +218,7 @@ class Numbers(Answer):
         if self.ordered or len(yours) != len(right):
             return found
         good = close(self._matched(yours, right), right, self.rtol).sum()
-        return Verdict(0, "Some values are wrong.", (f"Right so far: {good} of {len(right)}.",))
+        return Verdict(0, "Some values are wrong.", (f"You have {good} of {len(right)} right.",))
 
 
 class Choice(Answer):
@@ -286,6 +286,6 @@ class Parts(Answer):
         return Verdict(
             sum(verdict.share for verdict in found.values()) / len(found),
             f"`{name}`: {first.diagnosis}",
-            (*first.details, *lines[1:], *([f"Right so far: {', '.join(good)}."] if good else [])),
+            (*first.details, *lines[1:], *([f"You have {', '.join(good)} right."] if good else [])),
             first.sketch,
         )

@@ -4,13 +4,17 @@ A cell tagged ``solution`` is left out. In a code cell, the lines from ``### BEG
 ``### END SOLUTION`` become three dots: ``return ...`` inside a function, else ``name = ...``.
 """
 
+from __future__ import annotations
+
 import copy
 import re
 from collections.abc import Iterable, Mapping
-
-from nbformat import NotebookNode
+from typing import TYPE_CHECKING
 
 from .questions import Question
+
+if TYPE_CHECKING:  # it takes seconds to load, and marking does not need it
+    from nbformat import NotebookNode
 
 BEGIN, END = "### BEGIN SOLUTION", "### END SOLUTION"
 REGION = re.compile(rf"^([ \t]*){BEGIN}[ \t]*\n.*?^[ \t]*{END}[ \t]*$", re.MULTILINE | re.DOTALL)

@@ -111,13 +111,14 @@ def _product(factors: list[Maths]) -> Maths:
 
 
 def _left_side(name: str) -> Maths:
-    """Set the small letters of Gc, HGt or G_ff as a subscript. Anything else stays as typed."""
+    """Set the small letters of Gc, Gc*, HGt or G_+ as a subscript. Anything else stays as typed."""
     argument = "" if "(" in name.removesuffix("(z)") else "(z)"
     name = name.removesuffix("(z)")
-    parts = re.fullmatch(r"([A-Z]+)(?:_\{?([A-Za-z0-9]+)\}?|([a-z0-9]{0,2}))", name)
+    parts = re.fullmatch(r"([A-Z]+)(?:_\{?([A-Za-z0-9]+|[+-])\}?|([a-z0-9]{0,2}))(\*?)", name)
     if parts:
         subscript = parts[2] or parts[3]
         typeset = f"{parts[1]}_{{{subscript}}}" if subscript else parts[1]
+        typeset += "^*" if parts[4] else ""
     else:
         typeset = rf"\mathrm{{{latex.literal(name)}}}"
     return Maths(typeset + argument, name + argument)

@@ -4,11 +4,11 @@ import re
 from functools import cache
 
 from ..assigning.key import Key
+from ..blanking import ASKS
 from ..notebook_file import Cell
 from ..questions import stock, stock_lessons
 from ..sheet import FORMAT
 
-ASKS = re.compile(r"""\.question\(\s*["'](\w+)["']\s*\)""")
 SETS = re.compile(r"^[ \t]*(?:def +(\w+)|(\w+) *=(?!=))", re.MULTILINE)
 VERSION = re.compile(r"Sheet\([^)]{0,200}?\bversion *= *(\d{1,6})")
 
