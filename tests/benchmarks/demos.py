@@ -28,13 +28,21 @@ from zcourse import course, demos
 from zcourse.views.canvas import _new_line, lay_out
 from zcourse.views.style import RC, legend
 
-# From the key going down to the first frame that shows the new picture.
+# From the key going down to the first frame that shows the new picture, and the part of that
+# which the browser spends on the picture once the page has it.
 STOPWATCH = """() => {
+    let arrived;
+    new MutationObserver(() => { arrived = performance.now() })
+        .observe(document.body, {subtree: true, attributeFilter: ['src']});
     document.addEventListener('keydown', event => {
-        window.lap = new Promise(done => document.addEventListener('load', async loaded => {
-            await loaded.target.decode();
-            requestAnimationFrame(() => done(performance.now() - event.timeStamp));
-        }, {capture: true, once: true}));
+        window.lap = new Promise((done, fail) => {
+            setTimeout(fail, 10000, 'The key did not change the picture.');
+            document.addEventListener('load', async loaded => {
+                await loaded.target.decode();
+                await new Promise(requestAnimationFrame);
+                done([performance.now() - event.timeStamp, performance.now() - arrived]);
+            }, {capture: true, once: true});
+        });
     }, true);
 }"""
 
@@ -92,6 +100,18 @@ def redraw_times(name):
     return median(live), median(milliseconds(baseline, values) for values in sweep(demo, 3))
 
 
+def arrow_keys(name):
+    """One step of the first slider that changes the picture, and the step back."""
+    demo = getattr(demos, name)()
+    slider = next(control for control in demo.controls.values() if hasattr(control, "step"))
+    before = demo.image.value
+    if hasattr(slider, "base"):
+        slider.value *= slider.base**slider.step
+    else:
+        slider.value += slider.step
+    return ["ArrowRight", "ArrowLeft"][:: 1 if demo.image.value != before else -1]
+
+
 @contextlib.contextmanager
 def jupyterlab():
     """Yield a function that runs some code as a cell, and times the arrow keys on its slider."""
@@ -115,26 +135,18 @@ def jupyterlab():
             driver.wait_for_notebook(page, "timed.ipynb")
             page.evaluate(STOPWATCH)
 
-            def key_time(code):
+            def key_time(code, keys):
                 driver.select_cell(page, "# timed", f"{code}  # timed")
                 driver.command(page, "notebook:run-all-cells")
                 page.wait_for_selector(".jp-OutputArea img")
                 page.wait_for_timeout(500)
-                handle = page.locator(".noUi-handle").first
-                handle.focus()
-                keys = ["ArrowRight", "ArrowLeft"]
-                if handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax"):
-                    keys.reverse()
+                page.locator(".noUi-handle").first.focus()
                 laps = []
                 for key in keys * 5:
                     page.keyboard.press(key)
-                    laps.append(
-                        page.evaluate(
-                            "Promise.race([lap, new Promise(done => setTimeout(done, 5000, 5000))])"
-                        )
-                    )
+                    laps.append(page.evaluate("lap"))
                     page.wait_for_timeout(90)
-                return median(laps[1:])
+                return np.median(laps[1:], axis=0)
 
             yield key_time
 
@@ -155,17 +167,21 @@ def main():
     options = parser.parse_args()
     plt.switch_backend("agg")
     print(f"{'median ms':28}  redraw interact  ratio     key interact  ratio")
-    rows = []
+    rows, painting = [], []
     with contextlib.nullcontext() if options.no_browser else jupyterlab() as key_time:
         for name in options.names:
             pairs = [redraw_times(name)]
             if key_time:
-                call = f"demos.{name}()"
-                pairs.append((key_time(call), key_time(f"with_interact({call})")))
+                call, keys = f"demos.{name}()", arrow_keys(name)
+                live, paint = key_time(call, keys)
+                pairs.append((live, key_time(f"with_interact({call})", keys)[0]))
+                painting.append(paint)
             rows.append([(live, baseline, baseline / live) for live, baseline in pairs])
             show(name, rows[-1])
     show(f"median of {len(rows)}", np.median(rows, axis=0))
     print("least ratio:", ", ".join(f"{ratio:.1f}" for ratio in np.min(rows, axis=0)[:, 2]))
+    if painting:
+        print(f"the browser loads, decodes and paints for {median(painting):.0f} ms of a key press")
     print(f"zcourse adds {100 * import_share():.1f} % to the import of control")
 
 

@@ -16,6 +16,8 @@ def serve(module: str, arguments: list[str], **environment: str) -> int:
     env["PATH"] = os.pathsep.join([scripts, env.get("PATH", "")])
     # The matrices are tiny, and idle threads would only compete with the browser.
     env.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # One message fewer for each move of a slider. Only a second browser on one kernel needs it.
+    env.setdefault("JUPYTER_WIDGETS_ECHO", "0")
     command = [sys.executable, "-m", module, *arguments]
     if os.name == "posix":
         sys.stdout.flush()

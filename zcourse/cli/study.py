@@ -52,6 +52,7 @@ def lab(words: tuple[str, ...], solutions: bool) -> None:
         f"--ServerApp.root_dir={folder.resolve()}",
         f"--LabApp.default_url=/lab/tree/{course.START_PAGE}",
         "--ContentsManager.pre_save_hook=zcourse.views.still.on_save",
-        f"--LabApp.app_settings_dir={ASSETS}",  # no news pop-up
+        # No news pop-up, and no hourglass on the tab, which is loaded anew at every slider move.
+        f"--LabApp.app_settings_dir={ASSETS}",
     ]
     sys.exit(serve("jupyterlab", [*settings, *words[named:]]))
