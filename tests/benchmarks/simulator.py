@@ -1,4 +1,4 @@
-"""Time ``simulate`` against python-control. Run: python tests/benchmarks/simulator.py
+"""Time ``simulate`` against python-control. Run: python -m tests.benchmarks.simulator
 
 Every figure is a ratio of two measurements from the same run: the best of several, in CPU time.
 """
