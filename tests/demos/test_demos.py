@@ -34,7 +34,6 @@ def check_frame(demo):
     ("lesson", "name"), LESSONS, ids=[f"lesson{n:02d}-{name}" for n, name in LESSONS]
 )
 def test_demo(lesson, name):
-    assert f"zc.demos.{name}()" in course.notebook("notebooks", lesson).read_text(encoding="utf-8")
     demo = getattr(demos, name)()
     first = demo.image.value
     assert demo.image in demo.children
@@ -73,6 +72,12 @@ def test_demo(lesson, name):
     demo.reset()
     assert demo.image.value == first
     demo.close()
+
+
+@pytest.mark.parametrize("lesson", demos._lessons())
+def test_the_presenter_has_the_demos_in_the_order_of_the_lesson(lesson):
+    text = course.notebook("notebooks", lesson).read_text(encoding="utf-8")
+    assert re.findall(r"zc\.demos\.(\w+)\(\)", text) == list(demos._of_lesson(lesson))
 
 
 def test_no_two_demos_share_a_name():

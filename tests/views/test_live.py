@@ -143,3 +143,14 @@ def test_saving_drops_the_dead_link_of_a_demo_and_of_nothing_else():
 def test_an_unknown_diagram_lists_the_known_ones():
     with pytest.raises(ValueError, match="sampled_loop"):
         diagrams.diagram("loop")
+
+
+def test_none_can_be_chosen_from_a_menu():
+    figure = zc.explore(lambda limit: ([0, 1], [0, limit or 9]), limit=[None, 2])
+    menu = figure.controls["limit"]
+    assert (menu.label, menu.value) == ("None", None)
+    for index, shown in [(1, ("2", 2)), (0, ("None", None)), (1, ("2", 2))]:
+        menu.set_state({"index": index})  # as the browser does
+        assert (menu.index, menu.label, menu.value) == (index, *shown)
+    figure.reset()
+    assert (menu.index, menu.value) == (0, None)

@@ -18,7 +18,7 @@ from ..views.live import LiveFigure, Readout
 from ..views.panel import Panel
 from ..views.style import GREY
 
-__all__ = ["feedforward_designs", "lead_lag_tuning", "feedforward_timing"]
+__all__ = ["lead_lag_tuning", "feedforward_timing", "feedforward_designs"]
 
 # Example 26.7, in minutes.
 DEAD_TIME, SENSOR, END = 4, 0.2, 50

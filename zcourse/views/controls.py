@@ -1,7 +1,7 @@
 """The controls of a live figure. Each label is plain text, with its unit."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import ipywidgets as widgets
 
@@ -22,9 +22,19 @@ def log_slider(label: str, low: float, high: float, value: float) -> widgets.Wid
     return widgets.FloatLogSlider(value, description=label, step=step, readout_format=".3g", **ends)
 
 
-def choice(label: str, options: Iterable[object]) -> widgets.Widget:
+def choice(label: str, options: Collection[object]) -> widgets.Widget:
     """A drop-down list, or a dict from what is shown to what is passed. It starts on the first."""
-    return widgets.Dropdown(description=label, options=options)
+    menu = widgets.Dropdown(description=label, options=options)
+    values = list(options.values() if isinstance(options, dict) else options)
+
+    def show_none(_change: object = None) -> None:
+        """ipywidgets takes the value None for "nothing chosen", and would blank the list."""
+        if menu.index is None:
+            menu.index = next((i for i, value in enumerate(values) if value is None), None)
+
+    menu.observe(show_none, "index")
+    show_none()
+    return menu
 
 
 def toggle(label: str, value: bool = False) -> widgets.Widget:
