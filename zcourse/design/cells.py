@@ -134,7 +134,7 @@ def to_seconds(column: Column, time_format: str | None) -> Array:
 
 def from_serial_dates(days: Array) -> Array | None:
     """Return seconds, if these are a spreadsheet's day numbers for a test in this century."""
-    if 36526 < days.min() <= days.max() < min(73051, days.min() + 10) and (days % 1).any():
+    if days.min() > 36526 and days.max() < 73051 and np.ptp(days) < 10 and (days % 1).any():
         return ((days - days[0]) * DAY).round(3)
     return None
 

@@ -67,9 +67,9 @@ def search(record: Record, order: int) -> Array:
     starts = []
     for zeta in [None] if order == 1 else [0.05, 0.25, 0.7, 1.5]:
         curves = coarse.response(thetas[:, None, None], taus[:, None], zeta)
-        cost = (coarse.project(curves)[1] ** 2).sum(axis=-1)
-        for i in np.argsort(cost.min(axis=1))[: 3 if order == 1 else 2]:
-            rest = [taus[cost[i].argmin()]] + ([zeta] if zeta else [])
+        costs = (coarse.project(curves)[1] ** 2).sum(axis=-1)
+        for i in np.argsort(costs.min(axis=1))[: 3 if order == 1 else 2]:
+            rest = [taus[costs[i].argmin()]] + ([zeta] if zeta else [])
             starts.append(np.array([thetas[i], *np.log(rest)]))
     if order == 2:  # a first-order fit, with part of its dead time turned into a second lag
         theta, log_tau = search(medium, 1)

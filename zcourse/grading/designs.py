@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsFloat
 
 import control as ct
 import numpy as np
@@ -38,14 +38,14 @@ class Requirement(NamedTuple):
         return f"{'✓' if self.met() else '✗'} {self.name}: {value} ({side} {self.limit:.4g})"
 
 
-def at_most(name: str, value: float, limit: float, hint: str) -> Requirement:
+def at_most(name: str, value: SupportsFloat, limit: float, hint: str) -> Requirement:
     """Require ``value <= limit``. Put the unit in the name, as in "overshoot (%)"."""
-    return Requirement(name, value, limit, hint, 1)
+    return Requirement(name, float(value), limit, hint, 1)
 
 
-def at_least(name: str, value: float, limit: float, hint: str) -> Requirement:
+def at_least(name: str, value: SupportsFloat, limit: float, hint: str) -> Requirement:
     """Require ``value >= limit``."""
-    return Requirement(name, value, limit, hint, -1)
+    return Requirement(name, float(value), limit, hint, -1)
 
 
 class Design(Answer):

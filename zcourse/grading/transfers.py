@@ -93,7 +93,7 @@ def _at_one(p: Array, rounded: int) -> tuple[int, float]:
         p, count = without_unit_root(p), count + 1
     while count < rounded and np.count_nonzero(p) > 2 and has_unit_root(p, ROUNDING / 3):
         p, count = without_unit_root(p), count + 1
-    return count, p.sum()
+    return count, float(p.sum())
 
 
 def _slow_fault(yours: Pair, right: Pair) -> str:

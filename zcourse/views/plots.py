@@ -79,4 +79,4 @@ def draw_runs(top: Axes, bottom: Axes, runs: Mapping[str, Run]) -> None:
             (bottom, np.concatenate([r.uk[:n] for r, n in early])),
         ):
             room = 0.5 * (np.ptp(values) or 1.0)
-            ax.set_ylim(values.min() - room, values.max() + room)
+            ax.set(ylim=(values.min() - room, values.max() + room))
