@@ -308,3 +308,10 @@ def test_the_cure_warns_when_it_makes_the_loop_unstable():
     assert zc.simulate(process, cured, 5000, points=1).diverged
     with pytest.warns(zc.DesignWarning, match="cannot hold the rest"):
         zc.remove_ringing(zc.zinv([1], [1, *[0] * 60, -1], 1))
+
+
+@pytest.mark.filterwarnings("error::zcourse.DesignWarning")
+def test_the_cure_gives_no_false_alarm_when_sampling_is_fast():
+    G = (4 * s + 1) * (2 * s + 1) / (s + 1) * TWO_LAGS
+    cured = zc.remove_ringing(zc.dahlin(zc.zoh(G, 0.01), 2))
+    assert zc.simulate(G, cured, 40, points=1).yk[-1] == pytest.approx(1, abs=1e-5)

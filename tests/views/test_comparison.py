@@ -37,6 +37,26 @@ def test_poles_and_measures():
     assert row["settling time"].endswith("min")
 
 
+@pytest.mark.filterwarnings("error::zcourse.DesignWarning")
+@pytest.mark.parametrize("K", [1, -1e8])
+@pytest.mark.parametrize("dt", [0.03, 0.01])
+def test_fast_sampling_does_not_make_a_stable_loop_look_marginal(dt, K):
+    lags = ct.tf([K], np.convolve([15, 8, 1], [1, 1]))
+    process, pi = zc.Process(lags, 10 * dt), zc.PID(0.05 / K, 5, dt=dt)
+    model = zc.zoh(process, dt)
+    designs = {"PI": pi, "Smith": zc.SmithPredictor(pi, model), "IMC": zc.IMC(model, 0.99)}
+    analogue = ct.feedback(lags * ct.tf([0.05 / K, 0.01 / K], [1, 0])).poles().real.max()
+    result = zc.compare(process, designs, 1)
+    slowest = [np.log(abs(poles).max()) / dt for poles in result.poles.values()]
+    assert_allclose(slowest, [analogue, analogue, -1 / 5], rtol=0.02)
+    assert "marginal" not in str(result)
+
+
+def test_an_integrator_that_the_loop_cannot_move_is_marginal():
+    result = zc.compare(ct.tf([1, 0], [1, 2, 1]), {"PI": zc.PID(0.1, 9, dt=0.1)}, 1)
+    assert table(result)["PI"]["largest |pole|"] == "1.000 (marginal)"
+
+
 def test_the_figure_holds_every_output_move_and_pole():
     result = zc.compare(G, DESIGNS, 20, limits=(-5, 5))
     axes = {ax.get_label(): ax for ax in result.plot().axes}

@@ -17,6 +17,7 @@ from ..systems.polynomials import (
     delayed,
     has_unit_root,
     leading_zeros,
+    pad,
     trim,
     without_unit_root,
 )
@@ -168,11 +169,27 @@ def loop_poles(HG: ct.TransferFunction, controller: Any) -> Roots:
     origin that are pure delay are left out.
     """
     HG = checks.discrete(HG, "HG")
-    (b, a), (S, R) = _as_measured(HG), coefficients(transfer_function_of(controller, HG.dt))
+    return poles_of_loop(*_as_measured(HG), *coefficients(transfer_function_of(controller, HG.dt)))
+
+
+def poles_of_loop(b: Array, a: Array, S: Array, R: Array) -> Roots:
+    """Return the roots of a R + b S: the poles of b / a under the controller S / R."""
     characteristic = add(np.convolve(a, R), np.convolve(b, S))
     # What rounding leaves of terms that cancel would turn poles at the origin into a wide ring.
     size = add(np.convolve(abs(a), abs(R)), np.convolve(abs(b), abs(S)))
-    return roots(np.where(abs(characteristic) > 1e-13 * size, characteristic, 0.0))
+    characteristic = np.where(abs(characteristic) > 1e-13 * size, characteristic, 0.0)
+    found = roots(characteristic)
+    if not has_unit_root(characteristic, 1e-11):
+        return found
+    # Either a pole is at z = 1, or fast sampling crowds so many there that the products cannot
+    # hold them. The matrix that steps a y = b u and R u = -S y forms no products.
+    n, unit = max(map(len, (a, b, S, R))), abs(S).max() or 1.0
+    equations = np.array([[pad(a, n), -pad(b * unit, n)], [pad(S / unit, n), pad(R, n)]])
+    equations = equations.transpose(0, 2, 1).reshape(2, -1)
+    step = np.eye(2 * n - 2, k=-2)
+    step[:2] = -np.linalg.solve(equations[:, :2], equations[:, 2:])
+    poles = np.linalg.eigvals(step).astype(complex)
+    return poles[np.argsort(-abs(poles))[: len(found)]]
 
 
 def is_linear(controller: Any) -> bool:

@@ -36,7 +36,7 @@ class _InnerLoop:
         if factors.is_linear(Gc):
             H = factors.transfer_function_of(Gc, dt)
             S, R = self._polynomials = coefficients(H)
-            poles = factors.roots(add(product(R, A), delayed(product(S, B), 1)))
+            poles = factors.poles_of_loop(delayed(B, 1), A, S, R)
             if (unstable := factors.not_inside(poles)).size:
                 warn(
                     f"Even without the dead time, Gc gives the loop the {named('pole', unstable)}"
