@@ -126,6 +126,25 @@ def test_a_pid_matches_sample_for_sample(tmp_path, pid, precision):
     assert pid.limits is None or set(pid.limits) & set(expected)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("Kc", "left"), [(1, 20), (4, 0)])
+def test_a_lower_gain_at_a_limit_gives_no_windup(tmp_path, Kc, left, sign):
+    source = PID(10, 100, dt=1, limits=(-100, 100)).to_c("pid")
+    source += f"""
+    #include <stdio.h>
+    int main(void) {{
+        pid_state s;
+        pid_init(&s);
+        pid_step_feedforward(&s, {sign * 50}, 0, {sign * 30});
+        pid_tune(&s, 20, 100, 0);
+        pid_tune(&s, {Kc}, 100, 0);
+        printf("%g", pid_step(&s, 0, 0));
+        return 0;
+    }}
+    """
+    assert output(build(tmp_path, "gcc", source)).item() == sign * left
+
+
 @pytest.mark.parametrize("precision", CLOSE)
 def test_headers_link_for_the_atmega328p(tmp_path, precision):
     headers = [pid.to_c(f"c{i}", precision=precision) for i, pid in enumerate(PIDS)]

@@ -174,6 +174,18 @@ def test_a_new_gain_gives_no_bump_and_then_acts(form):
     assert pid.step(3, 3) == pytest.approx(before + 10 / 5 * 2 - 10 * 2)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("Kc", "left"), [(1, 20), (4, 0)])
+@pytest.mark.parametrize(("form", "tau_i"), [("position", 100), *((form, None) for form in FORMS)])
+def test_a_lower_gain_at_a_limit_gives_no_bump_and_no_windup(form, tau_i, Kc, left, sign):
+    pid = PID(10, tau_i, dt=1, limits=(-100, 100), form=form)
+    assert pid.step(sign * 50, 0, feedforward=sign * 30) == sign * 100
+    pid.Kc = 20  # only the last of several changes counts
+    pid.Kc = Kc
+    assert pid.terms["I"] == sign * left  # just enough to keep u on the limit
+    assert pid.step(0, 0) == sign * left
+
+
 @pytest.mark.parametrize(
     "change",
     [

@@ -27,9 +27,10 @@ class _Past:
     ramp: float  # the rate-limited set point
     P: float
     I: float
+    stepped: tuple[float, float, float]  # base, I and u, before any change of settings
     D: float = 0.0
     slope: float = 0.0  # the filtered rate of change that D acts on
-    u: float = 0.0  # without the bias and the feedforward
+    u: float = 0.0  # without the base: the bias and the feedforward
     started: bool = False
 
 
@@ -40,6 +41,8 @@ class PID:
     Every setting can be assigned while the controller runs, as in ``pid.Kc = 3``. The I term
     takes up the change in P and D, so u does not jump. Without integral action the I term is a
     constant: zero until such a change, or a spell in manual, moves it.
+
+    At rest, r and y are zero. On a plant that starts elsewhere, call ``reset(y)`` first.
 
     Parameters
     ----------
@@ -126,7 +129,7 @@ class PID:
         """Go back to rest: no error, u at the bias, and the measurement steady at ``y``."""
         y = checks.number(y, "The measurement y")
         P = self.Kc * (self.p_weight * y - y) + 0.0
-        self._past = _Past(r=y, y=y, ramp=y, P=P, I=0.0 - P)
+        self._past = _Past(r=y, y=y, ramp=y, P=P, I=0.0 - P, stepped=(self.bias, 0.0 - P, 0.0))
 
     def step(self, r: float, y: float, feedforward: float = 0.0) -> float:
         """Take the set point and the measurement, and return u.
@@ -188,6 +191,7 @@ class PID:
         past.r, past.y, past.ramp = r, y, ramp
         past.P, past.I, past.D = P, I, D
         past.slope, past.u, past.started = slope, P + I + D, True
+        past.stepped = base, I, past.u
         return u
 
     @property
@@ -270,8 +274,11 @@ class PID:
         self._adopt(checked_settings(self, **{name: value}))
         past = self._past = copy.copy(self._past)
         P, D = self.Kc * (self.p_weight * past.r - past.y), self.Kc * self.tau_d * past.slope
-        past.I += (past.P - P) + (past.D - D)
-        past.P, past.D = P, D
+        # An excess over a limit may shrink unseen. To move it into the I term would be windup.
+        base, I, u = past.stepped
+        held, new = _clip(u, self._low - base, self._high - base), P + I + D
+        past.u = _clip(new, min(u, held), max(u, held))
+        past.P, past.I, past.D = P, I + (past.u - new), D
 
     def _adopt(self, settings: dict[str, Any]) -> None:
         for name, value in settings.items():
