@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from numpy.testing import assert_allclose
-from scipy.signal import lfilter
+from scipy.signal import impulse, lfilter
 
 import zcourse as zc
 from zcourse import symbolic as sym
@@ -147,6 +147,7 @@ def test_a_symbolic_delay():
         (sym.z_transform, 2 ** (n**2), "not in the table"),
         (sym.z_transform, step(t - 1), "give dt a value"),
         (sym.z_transform, z, "inverse_z"),
+        (sym.z_transform, u[n - 1] + e[n], "unknown signal"),
         (sym.z_transform, s / (s + 1), "impulse"),
         (sym.z_transform, "n", "without quotes"),
         (sym.inverse_z, z**2 / (z - 1), "not causal"),
@@ -167,3 +168,52 @@ def test_a_weight_is_not_run_into_the_pole_beside_it():
     from zcourse.systems.symbols import n, written
 
     assert written(3 * 0.6**n).latex == r"3 \left(0.6\right)^{n}"
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        1 - sp.exp(-t / 5.93),
+        t * sp.exp(-0.12345 * t) - 0.5 ** (t / 1.07),
+        1 - sp.exp(-t) * (sp.cos(2 * t) + sp.sin(2 * t) / 2),
+        1 + (n + 1) ** 2 * sp.exp(-n) / (a + 1),
+        sp.exp(-t / 5.93) * sp.cos(2 * t),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("period", [dt, 0.3])
+def test_signals_with_brackets_and_measured_time_constants(f, period):
+    F, expected = sym.z_transform(f, period), samples(f.subs(t, n * dt))
+    assert_allclose(np.array(sym.long_division(F.subs(VALUES), 12).result, float), expected, 1e-7)
+    assert_allclose(samples(sym.inverse_z(F)), expected, rtol=1e-6, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "den",
+    [
+        [1, 2, 3, 1],
+        [1, 2, 3, 2, 1],
+        [1, 3, 1, 0],
+        [1, 0.37, 1.1, 0],
+        [5.93 * 1.07, 7, 1, 0, 0],
+        [0.1**3, 3 * 0.1**2, 0.3, 1],
+    ],
+    ids=str,
+)
+def test_laplace_transform_gives_the_sampled_impulse_response(den):
+    expected = impulse(([1, 2], den), T=0.3 * np.arange(12))[1]
+    for G in (ct.tf([1, 2], den), (s + 2) / sp.Poly(den, s).as_expr()):
+        F = sym.z_transform(G).subs(VALUES).evalf()
+        assert_allclose(np.array(sym.long_division(F, 12).result, float), expected, 1e-6, 1e-8)
+
+
+@pytest.mark.parametrize("delay", [0, 2.5])
+@pytest.mark.parametrize("fast", [[1, 30], [1, 30, 225], [1, 30, 400]], ids=str)
+def test_a_pole_near_zero_leaves_the_first_samples_right(fast, delay):
+    HG = zc.zoh(zc.Process(ct.tf([fast[-1]], np.convolve([1, 1], fast)), delay), 1)
+    assert_allclose(samples(sym.inverse_z(HG)), zc.inverse_z(HG, 12), atol=1e-6)
+
+
+def test_k_beside_t_is_a_gain():
+    k = sp.Symbol("k")
+    assert sym.z_transform(k * t) == k * dt * z / (z - 1) ** 2

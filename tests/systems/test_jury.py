@@ -27,6 +27,7 @@ def test_counts(poly, outside, on_circle):
     result = zc.jury(poly)
     assert (result.outside, result.on_circle) == (outside, on_circle)
     assert result.stable == (outside + on_circle == 0) == ("Stable" in repr(result))
+    assert bool(result) == result.stable
 
 
 def test_agrees_with_the_roots():

@@ -106,3 +106,18 @@ def test_zinv_keeps_the_delay_and_coefficients_undoes_it():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_state_space_gains_no_zeros_and_loses_no_delay(seed):
+    turn = np.linalg.qr(np.random.default_rng(seed).normal(size=(4, 4)))[0]
+    G = (s + 3) / ((s + 1) ** 2 * (s + 2) * (s + 0.5))
+    matched = zc.discretize(ct.similarity_transform(ct.ss(G), turn), 1, "matched")
+    assert zc.coefficients(matched)[0] == pytest.approx(
+        zc.coefficients(zc.discretize(G, 1, "matched"))[0]
+    )
+    HG = zc.zoh(zc.Process(1 / (s + 1), 3), 1)
+    for system in (ct.ss(HG), ct.similarity_transform(ct.ss(HG), turn)):
+        b, _ = zc.coefficients(system)
+        assert b[:4].tolist() == [0, 0, 0, 0]
+        assert b[4] == pytest.approx(1 - 1 / math.e)

@@ -115,9 +115,22 @@ def _transfer_function(system: Any, name: str, example: str) -> ct.TransferFunct
             f"{name} has {system.ninputs} inputs and {system.noutputs} outputs, but only one input "
             "and one output are supported. Pick one path, such as G[0, 0]."
         )
-    H = system if isinstance(system, ct.TransferFunction) else ct.tf(system)
+    H = system if isinstance(system, ct.TransferFunction) else _from_state_space(system)
     numbers(H.num_array[0, 0], f"The numerator of {name}")
     numbers(H.den_array[0, 0], f"The denominator of {name}")
+    return H
+
+
+def _from_state_space(system: ct.StateSpace) -> ct.TransferFunction:
+    """Convert, without the leading 1e-16s that would pass for extra zeros or for less delay."""
+    H = ct.tf(system)
+    num, den = H.num_array[0, 0], H.den_array[0, 0]
+    if not system.D.any():
+        x, size = system.B, np.abs(system.B)
+        for length in range(len(den) - 1, 0, -1):  # the first C A^k B that is not zero leads
+            if abs((system.C @ x).item()) > 1e-13 * (np.abs(system.C) @ size).item():
+                return ct.tf(num[-length:], den, H.dt)
+            x, size = system.A @ x, np.abs(system.A) @ np.abs(x)
     return H
 
 

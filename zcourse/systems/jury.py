@@ -41,6 +41,9 @@ class Jury:
         """Whether every root is strictly inside the unit circle."""
         return self.outside == self.on_circle == 0
 
+    def __bool__(self) -> bool:
+        return self.stable
+
     def _verdict(self) -> str:
         if self.stable:
             return "Stable: every root is inside the unit circle."

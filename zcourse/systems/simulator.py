@@ -46,7 +46,8 @@ def simulate(
     controller
         A discrete transfer function from e to u; a gain; an object with ``.step(r, y)`` and
         ``.dt``; a function ``f(r, y)`` or ``f(e)``; or ``None`` for no feedback. An object is
-        copied and reset, so yours is left as it was.
+        copied and reset, so yours is left as it was. A function is not: any variables that it
+        keeps between calls carry over into the next run.
     t_end : float
         The run ends at the last sample at or before this time.
     dt : float, optional

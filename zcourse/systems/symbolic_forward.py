@@ -1,5 +1,6 @@
 """Into z with symbols: the Z-transform, Tustin's rule and the difference equation."""
 
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -7,6 +8,7 @@ from sympy.simplify.fu import TR8
 
 from . import checks, symbols
 from .latex import Maths
+from .symbolic_inverse import inverse_laplace
 from .symbols import Given, Working, ascending, e, fraction, line, n, s, t, u, written_sum, z
 
 
@@ -34,12 +36,11 @@ def z_transform(f: Any, dt: Any = symbols.dt) -> sp.Expr:
     if f.has(z):
         raise ValueError("f already holds z. To go from F(z) to the sequence, use inverse_z.")
     if f.has(s):
-        f = _signal(f)
+        f = inverse_laplace(given)
     f = f.subs(t, n * given.others[0]).rewrite([sp.sinh, sp.cosh], sp.exp)
 
-    terms = sp.Add.make_args(sp.expand_mul(sp.expand_multinomial(f), deep=False))
-    F = sp.factor(sp.Add(*(_switched(term) for term in terms)))
-    return given.back(_monic(F))
+    F = sp.factor(given.hide(sp.Add(*map(_switched, _terms(f)))))
+    return given.back(_monic(F, given))
 
 
 def _sample_time(dt: Any) -> Any:
@@ -48,16 +49,14 @@ def _sample_time(dt: Any) -> Any:
     return dt
 
 
-def _signal(G: sp.Expr) -> sp.Expr:
-    top, bottom = fraction(G, s, "f")
-    if sp.degree(top, s) >= sp.degree(bottom, s):
-        raise ValueError(
-            "This transform has as many zeros as poles, or more, so its signal holds an impulse, "
-            "which cannot be sampled. For a process behind a hold, transform G/s."
-        )
-    return sp.inverse_laplace_transform(G, s, sp.Symbol("t", positive=True)).subs(
-        sp.Symbol("t", positive=True), t
-    )
+def _terms(f: sp.Expr) -> list[sp.Expr]:
+    """Multiply out the brackets that hold n. ``sympy.expand`` would bury exp(-n) in a divisor."""
+    if not f.has(n):
+        return [f]
+    f = sp.expand_multinomial(f, deep=False)
+    if f.is_Add:
+        return [term for part in f.args for term in _terms(part)]
+    return [sp.Mul(*factors) for factors in product(*map(_terms, f.args))] if f.is_Mul else [f]
 
 
 def _switched(term: sp.Expr) -> sp.Expr:
@@ -79,10 +78,9 @@ def _switched(term: sp.Expr) -> sp.Expr:
             value = rest.subs(n, start).replace(sp.Heaviside, lambda x, *_: symbols.step(x))
             return value / z**start if start.is_integer and not start.is_negative else sp.S.Zero
         start = sp.S.Zero if start.is_negative else sp.ceiling(start)
-        later = sp.expand_mul(sp.expand_multinomial(rest.subs(n, n + start)), deep=False)
-        return sp.Add(*map(_switched, sp.Add.make_args(later))) / z**start
+        return sp.Add(*map(_switched, _terms(rest.subs(n, n + start)))) / z**start
     linear = term
-    while (lower := sp.expand_mul(TR8(linear), deep=False)) != linear and _waves(linear) > 1:
+    while (lower := sp.Add(*_terms(TR8(linear)))) != linear and _waves(linear) > 1:
         linear = lower
     return sp.Add(*map(_from_table, sp.Add.make_args(linear)))
 
@@ -115,14 +113,16 @@ def _from_table(term: sp.Expr) -> sp.Expr:
             wave = factor
         else:
             raise _not_in_table(factor)
+    radius = sp.Dummy()
     if wave is None:
-        F = z / (z - r)
+        F = z / (z - radius)
     else:
         w, _ = _linear(wave.args[0], wave)
-        F = z * (z * wave.subs(n, 0) - r * wave.subs(n, -1)) / (z**2 - 2 * r * sp.cos(w) * z + r**2)
+        top = z * (z * wave.subs(n, 0) - radius * wave.subs(n, -1))
+        F = top / (z**2 - 2 * radius * sp.cos(w) * z + radius**2)
     for _ in range(p):
         F = sp.factor(-z * F.diff(z))
-    return c * F
+    return c * F.subs(radius, r)
 
 
 def _linear(x: sp.Expr, inside: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -138,7 +138,7 @@ def _not_in_table(part: sp.Expr) -> ValueError:
     )
 
 
-def _monic(F: sp.Expr) -> sp.Expr:
+def _monic(F: sp.Expr, given: Given) -> sp.Expr:
     """Write each factor as a table does: z - 1/2 in place of 2 z - 1."""
     gain, factors = sp.S.One, []
     for factor in sp.Mul.make_args(F):
@@ -146,9 +146,11 @@ def _monic(F: sp.Expr) -> sp.Expr:
         if base.is_Add and base.has(z) and base.is_polynomial(z):
             terms = sp.Poly(base, z).terms()
             lead = terms[0][1]
-            if not lead.is_Add:
-                gain *= lead**power
-                factor = sp.Add(*(sp.expand_mul(c / lead) * z**i for (i,), c in terms)) ** power
+            if lead.is_Add and not (given.decimal and given.back(lead).is_number):
+                # Too long to divide by. Decimals still shed the factor that made them whole.
+                lead = abs(lead.args[0].as_coeff_Mul()[0]) if given.decimal else sp.S.One
+            gain *= lead**power
+            factor = sp.Add(*(sp.expand_mul(c / lead) * z**i for (i,), c in terms)) ** power
         factors.append(factor)
     return sp.Mul(gain, *factors)
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+from scipy.signal import lfilter
 
 from . import checks, latex
 from .latex import Maths
@@ -13,12 +14,15 @@ from .symbolic_algebra import neat, parts, reciprocal, tidy
 from .symbols import (
     Given,
     Working,
+    as_typed,
     ascending,
     fraction,
     line,
     n,
     pulse,
+    s,
     step,
+    t,
     working,
     written_sum,
     z,
@@ -47,15 +51,19 @@ class Expansion(NamedTuple):
     delay: int
     poles: dict[Pole, int]
     entries: list[tuple[sp.Expr, sp.Expr]]
+    first: list[float]  # samples to write out, in place of the pulses among the entries
 
     @property
     def sequence(self) -> sp.Expr:
         """The whole of f[n]."""
         f = sp.Add(*(sequence for _, sequence in self.entries))
-        if not self.delay:
+        start = self.delay + len(self.first)
+        if not start:
             return f
         pulses, rest = (sp.Add(*terms) for terms in _split_pulses(f.subs(n, n - self.delay)))
-        return pulses + rest * step(n - self.delay)
+        if self.first:
+            pulses = sp.Add(*(c * pulse(n - i) for i, c in enumerate(self.first, self.delay)))
+        return pulses + rest * step(n - start)
 
 
 def _split_pulses(f: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
@@ -135,9 +143,10 @@ def partial_fractions(F: Any) -> Working:
 
 def _expand(given: Given) -> Expansion:
     """Expand F(z)/z, since each entry of the table has a z on top."""
-    b, a = ascending(given.expression, "F")
+    F = given.hide(given.expression)
+    b, a = ascending(F, "F")
     if not any(b):
-        return Expansion(0, {}, [])
+        return Expansion(0, {}, [], [])
     delay = next(i for i, c in enumerate(b) if c != 0) if len(b) > len(a) > 1 else 0
     b = b[delay:]
     if len(a) - 1 > MAX_POLES:
@@ -145,21 +154,55 @@ def _expand(given: Given) -> Expansion:
             f"F has {len(a) - 1} poles away from z = 0, and the limit for a formula is "
             f"{MAX_POLES}. Use zc.inverse_z(F, n) for the samples."
         )
-    poles = _poles(given, a)
+    poles = _poles(given, fraction(F, z, "F")[1], a)
     at_origin = max(len(b) - len(a) + 1, 0)
     if at_origin:
         poles[Pole(sp.S.Zero)] = at_origin
     top = [c / a[0] for c in b] + [sp.S.Zero] * max(len(a) - len(b) - 1, 0)
     entries = [entry for pole in poles for entry in _entries(top, poles, pole)]
-    return Expansion(delay, poles, entries)
+
+    # A pole near zero has a huge weight, which the pulses cancel. Rounded, they no longer would.
+    first = []
+    if given.decimal and all(c.is_number for c in a + b):
+        weights = [abs(part.subs(z, 1)) for part, f in entries if f.has(sp.KroneckerDelta)]
+        if max(weights, default=0) > 1e3 * max(map(abs, top)):
+            count = sum(m * (1 + (p.y != 0)) for p, m in poles.items() if abs(p.x) + p.y < 0.01)
+            unit = np.eye(max(count - 1, at_origin))[0]
+            first = lfilter(np.array(b, float), np.array(a, float), unit).tolist()
+    return Expansion(delay, poles, entries, first)
 
 
-def _poles(given: Given, a: list[sp.Expr]) -> dict[Pole, int]:
+def inverse_laplace(given: Given) -> sp.Expr:
+    """Return the signal in t whose transform is the given ratio of polynomials in s."""
+    top, bottom = (p.subs(s, z) for p in fraction(given.expression, s, "f"))
+    b, a = (sp.Poly(p, z).all_coeffs() for p in (top, bottom))
+    if len(b) >= len(a):
+        raise ValueError(
+            "This transform has as many zeros as poles, or more, so its signal holds an impulse, "
+            "which cannot be sampled. For a process behind a hold, transform G/s."
+        )
+    integrators = next(i for i, c in enumerate(reversed(a)) if c != 0)
+    poles = {  # as fractions, so that what should cancel does so exactly
+        Pole(*(as_typed(float(x)) if x.is_Float else x for x in pole[:2])): count
+        for pole, count in _poles(given, bottom, a[: len(a) - integrators]).items()
+    }
+    if integrators:
+        poles[Pole(sp.S.Zero)] = integrators
+    signal = sp.S.Zero
+    for pole in poles:
+        for j, c in enumerate(_cover_up([c / a[0] for c in b], poles, pole)):
+            A, B = parts(c)
+            wave = 2 * (A * sp.cos(pole.y * t) - B * sp.sin(pole.y * t)) if pole.y != 0 else A
+            signal += t**j / sp.factorial(j) * sp.exp(pole.x * t) * wave
+    return signal
+
+
+def _poles(given: Given, bottom: sp.Expr, a: list[sp.Expr]) -> dict[Pole, int]:
     """Find the poles away from z = 0: exactly where possible, and otherwise as decimals."""
     numeric = all(c.is_number for c in a)
     if not (numeric and given.decimal):
         poles: Counter[Pole] = Counter()
-        for factor in sp.Mul.make_args(sp.factor(fraction(given.expression, z, "F")[1])):
+        for factor in sp.Mul.make_args(sp.factor(bottom)):
             base, count = factor.as_base_exp()
             if base.has(z) and base != z:
                 c = sp.Poly(base, z).all_coeffs()
@@ -191,17 +234,19 @@ def _exact_poles(c: list[sp.Expr]) -> list[Pole]:
     if len(c) == 1:
         return [Pole(-c[0])]
     x = -c[0] / 2
+    for wave in sp.ordered(x.atoms(sp.cos)):  # as the table has it: z^2 - 2 r cos(w) z + r^2
+        if neat((x / wave) ** 2 - c[1]) == 0:
+            return [Pole(x, x / wave * sp.sin(wave.args[0]), x / wave, wave.args[0])]
     square = sp.simplify(c[1] - x**2)  # of the imaginary part
     if square == 0 or not square.is_nonnegative:
         return [Pole(x + sign * sp.sqrt(-square)) for sign in (1, -1)]
     radius = sp.sqrt(c[1]).replace(sp.Abs, sp.Id)
-    cosine = sp.simplify(x / radius)
-    angle = cosine.args[0] if isinstance(cosine, sp.cos) else sp.acos(cosine)
+    angle = sp.acos(sp.simplify(x / radius))
     return [Pole(x, sp.simplify(radius * sp.sin(angle)), radius, angle)]
 
 
-def _entries(top: list[sp.Expr], poles: dict[Pole, int], pole: Pole) -> list[tuple[Any, Any]]:
-    """Return the fractions c z / (z - p)^j of one pole, each with its sequence."""
+def _cover_up(top: list[sp.Expr], poles: dict[Pole, int], pole: Pole) -> list[sp.Expr]:
+    """Return the weights of 1 / (z - p), 1 / (z - p)^2 ... at one pole p."""
     count = poles[pole]
     p = pole.x + sp.I * pole.y
     others = [(q.x + sp.I * q.y, m) for q, m in poles.items() if q != pole]
@@ -216,10 +261,15 @@ def _entries(top: list[sp.Expr], poles: dict[Pole, int], pole: Pole) -> list[tup
         for _ in range(m):
             for i in range(count):
                 series[i] = tidy((series[i] - (series[i - 1] if i else 0)) * inverse)
+    return series[::-1]
 
+
+def _entries(top: list[sp.Expr], poles: dict[Pole, int], pole: Pole) -> list[tuple[Any, Any]]:
+    """Return the fractions c z / (z - p)^j of one pole, each with its sequence."""
+    p, series = pole.x + sp.I * pole.y, _cover_up(top, poles, pole)
     entries = []
     scale = max((abs(c) for c in series if c.has(sp.Float)), default=0) if pole.x else 0
-    for j, c in enumerate(reversed(series)):  # c z / (z - p)^(j+1) is c binomial(n, j) p^(n-j)
+    for j, c in enumerate(series):  # c z / (z - p)^(j+1) is c binomial(n, j) p^(n-j)
         if pole.y == 0:
             c = parts(c)[0]  # the rest cancels between the two poles of each pair
         if c == 0 or (c.has(sp.Float) and abs(c) < 1e-14 * scale):

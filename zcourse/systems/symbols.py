@@ -55,25 +55,41 @@ class Given:
         given = [_expression(x, name) for x in (value, *others)]
         self.decimal = any(x.has(sp.Float) for x in given)
         theirs = sorted(sp.Tuple(*given).free_symbols, key=sp.default_sort_key)
-        if {"n", "k"} <= {x.name for x in theirs}:  # then k is a parameter
+        if {"n", "t", "s", "z"} & {x.name for x in theirs}:  # then k is a parameter
             known = {key: x for key, x in _BY_NAME.items() if key != "k"}
         else:
             known = _BY_NAME
         ours = {
             x: known.get(x.name, x if x.is_real else sp.Symbol(x.name, real=True)) for x in theirs
         }
-        if sp.Tuple(*ours.values()).has(s, z):  # and so it is in a transfer function
-            ours |= {x: sp.Symbol("k", real=True) for x in theirs if x.name == "k"}
         self._theirs = {new: old for old, new in ours.items() if new != old}
-        exact = {x: _as_typed(float(x)) for x in sp.Tuple(*given).atoms(sp.Float)}
+        self._hidden: dict[sp.Expr, sp.Expr] = {}
+        exact = {x: as_typed(float(x)) for x in sp.Tuple(*given).atoms(sp.Float)}
         self.expression, *self.others = (x.xreplace(ours | exact) for x in given)
 
     def back(self, result: sp.Expr, digits: int = 12) -> sp.Expr:
         """Return ``result`` as the user would have written it."""
+        result = result.xreplace(self._hidden)
         return (in_decimals(result, digits) if self.decimal else result).xreplace(self._theirs)
 
+    def hide(self, x: sp.Expr) -> sp.Expr:
+        """Put a symbol in place of each exponential with a long exponent, until ``back``.
 
-def _as_typed(value: float) -> sp.Rational:
+        sympy would factor exp(-0.12345) as a polynomial of degree 2469 in exp(-1/20000).
+        """
+        swaps: dict[sp.Expr, sp.Expr] = {}
+        powers = sp.ordered(p for p in x.atoms(sp.exp, sp.Pow) if not p.has(n, z))
+        for power in sorted(powers, key=lambda p: abs(p.exp.as_coeff_Mul()[0])):
+            for other in [p for p in swaps if p.base == power.base]:
+                if in_decimals(power.exp / other.exp, 9) == 2:  # the r and r^2 of a complex pair
+                    swaps[power] = swaps[other] ** 2
+            if power not in swaps and any(abs(c.p) > 100 for c in power.exp.atoms(sp.Rational)):
+                swaps[power] = sp.Dummy(positive=True)
+                self._hidden[swaps[power]] = power
+        return x.xreplace(swaps)
+
+
+def as_typed(value: float) -> sp.Rational:
     """Return 3/10 for 0.3 and for 3 * 0.1, and keep every figure of a long decimal."""
     short = f"{value:.12g}"
     return sp.Rational(short if abs(float(short) - value) <= math.ulp(value) else repr(value))
@@ -98,6 +114,11 @@ def _expression(value: Any, name: str) -> sp.Expr:
         )
     if result.has(sp.nan, sp.oo, -sp.oo, sp.zoo, sp.I):
         raise ValueError(f"{name} holds NaN, infinity or i. Use finite real numbers, sin and cos.")
+    if result.has(sp.Indexed):
+        raise ValueError(
+            f"{name} holds samples of an unknown signal, such as u[n - 1]. Write a formula for "
+            "the signal; in z, a delay of one sample is a factor z**-1."
+        )
     if any(p.exp.is_Number and abs(p.exp) > MAX_DEGREE for p in result.atoms(sp.Pow)):
         raise ValueError(f"{name} holds a power above {MAX_DEGREE}, the limit for symbolic work.")
     return result
@@ -113,7 +134,7 @@ def in_decimals(x: sp.Expr, digits: int = 12) -> sp.Expr:
             sp.Integer(v) if v.is_integer() and abs(v) < 1e12 else sp.Float(v) for v in (real, imag)
         )
         return real + sp.I * imag
-    if x.is_Atom or isinstance(x, sp.Indexed):
+    if x.is_Atom:
         return x
     if x.is_Add or x.is_Mul:
         constant, rest = x.as_independent(*x.free_symbols, as_Add=x.is_Add)
