@@ -1,6 +1,7 @@
 """Time ``simulate`` against python-control. Run: python -m tests.benchmarks.simulator
 
-Every figure is a ratio of two measurements from the same run: the best of several, in CPU time.
+Every figure is a ratio of two measurements from the same run: the best of several, in wall time.
+Processor time would count the idle spinning of the BLAS threads that scipy's expm wakes.
 """
 
 import sys
@@ -54,10 +55,10 @@ def best_times(jobs, rounds=5):
     best = dict.fromkeys(jobs, np.inf)
     for _ in range(rounds):
         for name, (job, repeats) in jobs.items():
-            start = time.process_time()
+            start = time.perf_counter()
             for _ in range(repeats):
                 job()
-            best[name] = min(best[name], (time.process_time() - start) / repeats)
+            best[name] = min(best[name], (time.perf_counter() - start) / repeats)
     return best
 
 
