@@ -1,4 +1,4 @@
-"""Out of z with symbols: long division, partial fractions and the closed form."""
+"""Inverting with symbols: long division, and partial fractions in z or in s."""
 
 from collections import Counter
 from typing import Any, NamedTuple
