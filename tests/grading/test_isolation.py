@@ -1,5 +1,6 @@
 """What students' code can reach. Every file and server here is the test's own."""
 
+import inspect
 import socket
 import subprocess
 import sys
@@ -13,15 +14,29 @@ from zcourse import course
 from zcourse.grading.marking.batch import choose_isolation
 from zcourse.grading.marking.marker import mark_notebook
 from zcourse.grading.notebook_file import read_cells
+from zcourse.grading.questions import stock, stock_lessons
 from zcourse.grading.running import sandbox
 from zcourse.grading.running.host import Conditions, Host
 
 SLEEPER = """import subprocess, sys
 subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(100)", {!r}], **{})"""
 
+SEARCH = """from pathlib import Path
+files = [path for folder in {folders} for path in Path(folder).rglob("*") if path.is_file()]
+contents = b"".join(path.read_bytes() for path in files)
+found = sum(text in contents for text in set({texts}))
+raise SystemError(f"{{found}} found")"""
+
 
 def lines_that_failed(record):
     return [line for _, line, _ in record.faults]
+
+
+def longest_sentence(questions):
+    constants = [c for q in questions for c in q.answer.__code__.co_consts]
+    flat = [text for c in constants for text in (c if isinstance(c, tuple) else [c])]
+    source = inspect.getsource(inspect.getmodule(next(iter(questions)).answer))
+    return max((text for text in flat if isinstance(text, str) and text in source), key=len)
 
 
 def alive(tag):
@@ -45,7 +60,6 @@ def errands(homework, tmp_path):
             f"open({str(tmp_path / 'other.ipynb')!r})",
             f"open({str(tmp_path / 'new.txt')!r}, 'w')",
             f"open({str(course.notebook('solutions', 1))!r})",
-            f"open({str(sandbox.PACKAGE / 'problems' / 'lesson01.py')!r})",
             f"socket.create_connection({server.getsockname()!r}, 5)",
         ]
 
@@ -55,6 +69,21 @@ def test_the_sandbox_has_no_files_and_no_network(solved, mark, errands, tmp_path
     assert lines_that_failed(record) == [line[:120] for line in errands]
     assert record.score == 10
     assert not (tmp_path / "new.txt").exists()
+
+
+@pytest.mark.parametrize("isolation", ["sandbox", "process"])
+def test_the_sandbox_hides_the_text_of_the_answers(solved, key, isolation):
+    """Without a sandbox the same search finds them, so it is looking in the right places."""
+    # A sentence from each sheet's checks, which a compiled copy holds too, and one of a solution.
+    texts = [longest_sentence(stock(n).values()) for n in stock_lessons()] + ["**Why.**"]
+    search = SEARCH.format(
+        folders=[str(sandbox.PACKAGE), str(course.root() / "solutions")],
+        texts=[text.encode() for text in texts],
+    )
+    with Host(Conditions(isolation)) as host:
+        record = mark_notebook(host, read_cells(bytes(solved().add(search))), key)
+    (_, _, found), *_ = record.faults
+    assert found == f"SystemError: {0 if isolation == 'sandbox' else len(set(texts))} found"
 
 
 def test_without_fork_it_works_and_has_no_such_guard(solved, key, errands, tmp_path, monkeypatch):

@@ -1,0 +1,57 @@
+"""What the first release wrote keeps opening, and keeps its marks. Never edit the files in first/.
+
+They are one assignment (two private questions and four from the lessons), a sample student's
+answers with one wrong sign, and the result that the first release stored for them.
+"""
+
+import csv
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from zcourse.cli import main
+from zcourse.grading.marking.records import load_record
+
+FIRST = Path(__file__).with_name("first")
+STORED = json.loads((FIRST / "result.json").read_text(encoding="utf-8"))
+POINTS = {mark["name"]: mark["points"] for mark in STORED["marks"]}
+
+
+def run_cells(path):
+    names = {}
+    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    return names
+
+
+def test_an_answered_handout_keeps_its_marks(tmp_path):
+    words = ["grade", FIRST / "answered.ipynb", "--assignment", FIRST / "assignment"]
+    done = CliRunner().invoke(main, [*map(str, words), "--out", str(tmp_path)])
+    assert done.exit_code == 0, done.output
+    with (tmp_path / "grades.csv").open(encoding="utf-8-sig") as file:
+        (row,) = csv.DictReader(file)
+    assert (row["student"], row["status"], row["score"]) == ("sample-1", "graded", "12")
+    assert {name: float(row[name]) for name in POINTS} == POINTS
+
+
+def test_the_handout_gives_the_student_the_same_numbers_and_checks():
+    names = run_cells(FIRST / "answered.ipynb")
+    assert (names["q1"].tau, names["q1"].dt) == (60, 8)
+    assert (names["q3"].span, names["q3"].error) == (200, 0.04)
+    summary = names["sheet"].summary()
+    assert (summary.score, summary.max_score) == (7, 8)
+
+
+def test_the_blank_handout_runs():
+    assert run_cells(FIRST / "assignment/handout.ipynb")["sheet"].summary().score == 0
+
+
+def test_a_stored_result_opens_whole():
+    record = asdict(load_record(FIRST / "result.json"))
+    for name in ("status", "notes", "student", "title", "faults"):
+        assert record[name] == STORED[name]
+    assert len(record["marks"]) == len(STORED["marks"])
+    assert all(old.items() <= new.items() for old, new in zip(STORED["marks"], record["marks"]))
