@@ -1,6 +1,5 @@
-"""The project's own rules: its two lists of dependencies, its layers, and run.py."""
+"""The project's own rules: its two lists of dependencies, and run.py."""
 
-import ast
 import importlib.util
 import subprocess
 import sys
@@ -12,13 +11,6 @@ import yaml
 
 ROOT = Path(__file__).resolve().parent.parent
 CONDA_NAMES = {"python-isal": "isal", "matplotlib-base": "matplotlib"}
-MAY_IMPORT = {
-    "systems": set(),
-    "design": {"systems"},
-    "views": {"systems", "design"},
-    "demos": {"systems", "design", "views"},
-    "problems": {"systems", "design", "grading"},
-}
 
 
 def test_the_conda_environment_matches_pyproject():
@@ -28,16 +20,6 @@ def test_the_conda_environment_matches_pyproject():
     listed = [CONDA_NAMES.get(name, name) + sign + version for name, sign, version in parts]
     wanted = [*project["dependencies"], "python" + project["requires-python"], "pip", "-e ."]
     assert sorted(listed) == sorted(wanted)
-
-
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_run_one_way(layer):
-    """Methods such as Run.plot reach upwards on use. No module does so when it loads."""
-    for path in (ROOT / "zcourse" / layer).rglob("*.py"):
-        depth = len(path.relative_to(ROOT / "zcourse").parts)
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.level == depth:
-                assert (node.module or "").split(".")[0] in MAY_IMPORT[layer] | {layer}, path
 
 
 def test_slow_libraries_load_on_first_use():

@@ -19,9 +19,9 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from PIL import Image
 
-from zcourse.grading.blanking import blank_sheet
 from zcourse.grading.questions import stock
-from zcourse.views import still
+from zcourse.lecturer.blanking import blank_sheet
+from zcourse.live import still
 
 ROOT = Path(__file__).resolve().parent.parent
 METADATA = {

@@ -6,4 +6,6 @@ first use, so the import itself costs next to nothing.
 
 import lazy_loader
 
+from . import _moved  # noqa: F401
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

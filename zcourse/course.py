@@ -1,17 +1,41 @@
-"""Where the notebooks are, and the student's working copy of them."""
+"""Where each lesson's notebooks and Python are, and the student's working copy."""
 
 import filecmp
+import functools
+import importlib
 import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import ModuleType
+from typing import Any
 
 START_PAGE = "notebooks/00_start_here.ipynb"
+PACKAGE = Path(__file__).resolve().parent
+LESSONS = PACKAGE / "lessons"
+ANSWERS = "questions"  # the one module of a lesson that students' code may not read when marked
 
 
 def root() -> Path:
     """The folder that holds notebooks/, exercises/ and solutions/: in a wheel, or a checkout."""
-    package = Path(__file__).resolve().parent
-    return package / "_course" if (package / "_course").is_dir() else package.parent
+    return PACKAGE / "_course" if (PACKAGE / "_course").is_dir() else PACKAGE.parent
+
+
+@functools.cache
+def modules(part: str) -> dict[int, str]:
+    """By lesson, the name of its module of "demos", "questions" or "diagrams", if it has one."""
+    folders = sorted(path.parent.name for path in LESSONS.glob(f"lesson[0-9][0-9]/{part}.py"))
+    return {int(folder[-2:]): f"zcourse.lessons.{folder}.{part}" for folder in folders}
+
+
+def module(part: str, lesson: int) -> ModuleType:
+    """Import one of those modules."""
+    return importlib.import_module(modules(part)[lesson])
+
+
+def listed(part: str, lesson: int) -> dict[str, Any]:
+    """A lesson's demos or diagrams by name, in the order of the module's ``__all__``."""
+    found = module(part, lesson)
+    return {name: getattr(found, name) for name in found.__all__}
 
 
 def notebook(folder: str, lesson: int) -> Path:

@@ -25,7 +25,7 @@ import numpy as np
 from IPython.core.pylabtools import print_figure
 
 from zcourse import course, demos
-from zcourse.views.canvas import _new_line, lay_out
+from zcourse.live.canvas import _new_line, lay_out
 from zcourse.views.style import RC, legend
 
 # From the key going down to the first frame that shows the new picture, and the part of that

@@ -23,8 +23,8 @@ import nbformat
 import psutil
 from nbclient import NotebookClient
 
-from zcourse.grading.assigning.assign import make_assignment
-from zcourse.grading.marking.batch import cores
+from zcourse.lecturer.assigning.assign import make_assignment
+from zcourse.lecturer.marking.batch import cores
 
 SAMPLE = 10
 

@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import driver
-from zcourse import course, demos
-from zcourse.views import still
+from zcourse import course
+from zcourse.live import still
 
 pytestmark = pytest.mark.skipif(not driver.CHROMIUM, reason="chromium is not on the PATH")
 expect.set_options(timeout=120_000)
@@ -81,7 +81,7 @@ def test_a_lecturer_presents(tmp_path):
         page.get_by_role("button", name="Reset").click()
         expect(page.get_by_role("button", name="Hold")).to_be_visible()
 
-        for number, demo in enumerate(demos._of_lesson(1).values(), start=1):
+        for number, demo in enumerate(course.listed("demos", 1).values(), start=1):
             page.get_by_role("button", name=str(number), exact=True).click()
             expect(page.locator(".zc-title")).to_contain_text(demo.__doc__[:20])
             page.wait_for_function("document.querySelector('.zc-picture')?.naturalWidth")

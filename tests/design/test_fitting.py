@@ -8,8 +8,8 @@ from scipy.signal import lfilter
 
 from zcourse import DesignWarning, Process, coefficients, zoh
 from zcourse.design.fitting import fit_fopdt, fit_sopdt
-from zcourse.design.responses import step_response
-from zcourse.design.step_test import StepTest
+from zcourse.design.step_data import StepTest
+from zcourse.numerics.responses import step_response
 
 T = np.arange(-20.0, 200.0)
 U = 1.0 * (T >= 0)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import zcourse as zc
-from zcourse.design.factors import cancel, loop_poles
+from zcourse.numerics.cancellation import cancel, loop_poles
 
 s = ct.tf("s")
 TWO_LAGS = 1 / ((5 * s + 1) * (3 * s + 1))

@@ -21,7 +21,7 @@ from zcourse.grading import (
     at_least,
     at_most,
 )
-from zcourse.grading.plain import Problem, decode
+from zcourse.grading.as_json import Unusable, decode
 from zcourse.grading.probing import collect
 
 z, n, dt = sympy.symbols("z n dt")
@@ -180,7 +180,7 @@ def test_a_students_text_stays_text():
 
 @pytest.mark.parametrize("data", [{"tf": 3}, {"pickle": ""}, {}, {"complex": ["a"]}, {"dict": []}])
 def test_forged_data_is_refused(data):
-    assert isinstance(decode(data), Problem)
+    assert isinstance(decode(data), Unusable)
 
 
 def test_an_enormous_answer_is_refused():

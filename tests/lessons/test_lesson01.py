@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from zcourse import demos
-from zcourse.problems.lesson01 import adc
-from zcourse.views.panel import Panel
+from zcourse.lessons.lesson01.questions import adc
+from zcourse.live.panel import Panel
 
 
 @pytest.mark.parametrize(

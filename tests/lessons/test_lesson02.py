@@ -9,8 +9,8 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from zcourse import demos, simulate
-from zcourse.demos.lesson02 import _bounds, _contour, _starred
-from zcourse.problems.lesson02 import model_error, slowest_computer
+from zcourse.lessons.lesson02.demos import _bounds, _contour, _starred
+from zcourse.lessons.lesson02.questions import model_error, slowest_computer
 
 M_A, M_B, W0 = _bounds(overshoot=25, settling=5)
 

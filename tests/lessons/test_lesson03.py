@@ -5,7 +5,7 @@ import math
 import pytest
 
 from zcourse import demos
-from zcourse.problems.lesson03 import ringing_denominator
+from zcourse.lessons.lesson03.questions import ringing_denominator
 from zcourse.symbolic import partial_fractions, z
 
 

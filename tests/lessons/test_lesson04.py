@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from zcourse.problems import lesson04
+from zcourse.lessons.lesson04 import questions as lesson04
 
 
 @pytest.mark.parametrize("student_id", [f"sample-{i}" for i in range(20)])

@@ -7,7 +7,7 @@ import pytest
 
 import zcourse as zc
 from zcourse.grading import Given
-from zcourse.problems import lesson06
+from zcourse.lessons.lesson06 import questions as lesson06
 
 
 @pytest.mark.parametrize("tau", [0.3, 2, 25])

@@ -6,7 +6,7 @@ import pytest
 
 from zcourse import demos
 from zcourse.grading import Given
-from zcourse.problems.lesson08 import calm_pid, handover, kick_sizes
+from zcourse.lessons.lesson08.questions import calm_pid, handover, kick_sizes
 
 
 @pytest.mark.parametrize("question", [kick_sizes, handover], ids=lambda q: q.name)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from zcourse.problems.lesson10 import needed_moves
+from zcourse.lessons.lesson10.questions import needed_moves
 
 
 def inverse(terms=9, wrap=False):

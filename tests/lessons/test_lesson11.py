@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import zcourse as zc
-from zcourse.problems.lesson11 import valve_ringing, vogel_edgar_moves
+from zcourse.lessons.lesson11.questions import valve_ringing, vogel_edgar_moves
 
 s = ct.tf("s")
 HEATER = 1 / ((5 * s + 1) * (3 * s + 1))

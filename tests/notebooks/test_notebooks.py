@@ -10,9 +10,9 @@ import pytest
 
 import zcourse
 from zcourse import course
-from zcourse.grading.blanking import REGION, blank_sheet, is_solution
 from zcourse.grading.questions import stock
-from zcourse.views import still
+from zcourse.lecturer.blanking import REGION, blank_sheet, is_solution
+from zcourse.live import still
 
 ROOT = course.root()
 

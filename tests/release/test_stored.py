@@ -12,7 +12,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from zcourse.cli import main
-from zcourse.grading.marking.records import load_record
+from zcourse.lecturer.marking.records import load_record
 
 FIRST = Path(__file__).with_name("first")
 STORED = json.loads((FIRST / "result.json").read_text(encoding="utf-8"))

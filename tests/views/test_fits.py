@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from zcourse.design.fitting import fit_fopdt
-from zcourse.design.step_test import StepTest
+from zcourse.design.step_data import StepTest
 
 
 def test_the_plot_shows_model_residuals_and_step():

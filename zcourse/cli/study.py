@@ -51,7 +51,7 @@ def lab(words: tuple[str, ...], solutions: bool) -> None:
     settings = [
         f"--ServerApp.root_dir={folder.resolve()}",
         f"--LabApp.default_url=/lab/tree/{course.START_PAGE}",
-        "--ContentsManager.pre_save_hook=zcourse.views.still.on_save",
+        "--ContentsManager.pre_save_hook=zcourse.live.still.on_save",
         # No news pop-up, and no hourglass on the tab, which is loaded anew at every slider move.
         f"--LabApp.app_settings_dir={ASSETS}",
     ]

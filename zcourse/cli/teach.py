@@ -17,7 +17,7 @@ BAR = "{l_bar}{bar}| {n_fmt}/{total_fmt}, {remaining} left"
 
 @contextlib.contextmanager
 def _plain_errors() -> Iterator[None]:
-    from ..grading.running.host import CannotRun
+    from ..lecturer.running.host import CannotRun
 
     try:
         yield
@@ -73,11 +73,11 @@ def assign(
     zcourse assign 1:2,5 3:1-3 --out hw   questions from several lessons
     zcourse assign own.ipynb --out hw     your own solution notebook
     """
-    from ..grading.assigning import key as files
-    from ..grading.assigning.assign import make_assignment
-    from ..grading.assigning.autograder import autograder_zip
-    from ..grading.files import write_whole
-    from ..grading.marking.rehearsal import rehearse
+    from ..lecturer.assigning import key as files
+    from ..lecturer.assigning.assign import make_assignment
+    from ..lecturer.assigning.autograder import autograder_zip
+    from ..lecturer.files import write_whole
+    from ..lecturer.marking.rehearsal import rehearse
 
     with _plain_errors():
         old = [out / name for name in files.FILES if (out / name).exists()]
@@ -177,11 +177,11 @@ def grade(
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from tqdm import tqdm
 
-    from ..grading.assigning.key import FILES, load_key
-    from ..grading.marking import batch
-    from ..grading.marking.gradebook import read_gradebook
-    from ..grading.marking.submissions import find_submissions
-    from ..grading.running.host import Conditions
+    from ..lecturer.assigning.key import FILES, load_key
+    from ..lecturer.marking import batch
+    from ..lecturer.marking.gradebook import read_gradebook
+    from ..lecturer.marking.submissions import find_submissions
+    from ..lecturer.running.host import Conditions
 
     with _plain_errors(), contextlib.ExitStack() as stack:
         if column and not gradebook:

@@ -3,10 +3,9 @@
 import control as ct
 import numpy as np
 
-from ..systems import checks
-from ..systems.polynomials import delayed, zinv
-from . import factors
-from .factors import Model, cancel, integrators, named, product, roots, samples, warn
+from ..numerics import cancellation, checks
+from ..numerics.cancellation import Model, cancel, integrators, named, product, roots, samples, warn
+from ..numerics.polynomials import delayed, zinv
 
 KINDS = ("dynamic", "steady-state", "lead-lag")
 
@@ -66,14 +65,14 @@ def feedforward(
     delay = checks.whole(delay, "delay", 0, checks.MAX_DELAY_SAMPLES)
     if kind == "dynamic" and delay:
         raise ValueError("The dynamic design works out its own delay. Leave delay out.")
-    process = factors.split(HG, "HG")
+    process = cancellation.split(HG, "HG")
     dt = process.dt
-    sensor = factors.split(factors.transfer_function_of(HGt, dt, "HGt"), "HGt")
-    HGL = factors.transfer_function_of(HGL, dt, "HGL")
+    sensor = cancellation.split(cancellation.transfer_function_of(HGt, dt, "HGt"), "HGt")
+    HGL = cancellation.transfer_function_of(HGL, dt, "HGL")
     if not HGL.num_array[0, 0].any():
         return zinv([0], [1], dt)
-    load = factors.split(HGL, "HGL")
-    if (unstable := factors.outside(roots(process.A))).size:
+    load = cancellation.split(HGL, "HGL")
+    if (unstable := cancellation.outside(roots(process.A))).size:
         warn(
             f"The process has the {named('pole', unstable)}. Feedforward cannot stabilise it: "
             "use it only with a feedback controller that does."
@@ -111,7 +110,7 @@ def _dynamic(process: Model, load: Model, sensor: Model) -> ct.TransferFunction:
             if i != j:  # each model is already in its lowest terms
                 zeros[i], poles[j] = cancel(zeros[i], poles[j])
     for p, source in zip(poles, ("load path's pole", "process zero", "sensor's zero")):
-        if (unstable := factors.not_inside(roots(p))).size:
+        if (unstable := cancellation.not_inside(roots(p))).size:
             warn(
                 f"Gf cancels the {named(source, unstable)}, so u will not settle. "
                 'Try kind="lead-lag", or leave this load to the feedback.'
@@ -125,8 +124,8 @@ def _gain(process: Model, load: Model, sensor: Model) -> float:
     poles = [integrators(p) for p in (load.A, process.B, sensor.B)]
     excess = sum(count for count, _ in poles) - sum(count for count, _ in zeros)
     if excess > 0:
-        factors.require_gain(process.B)
-        factors.require_gain(sensor.B, "HGt")
+        cancellation.require_gain(process.B)
+        cancellation.require_gain(sensor.B, "HGt")
         raise ValueError(
             "The load path integrates and the process does not match it, so no steady move can "
             "cancel a steady load. Check HG and HGL for a missing or stray 1/s."

@@ -9,12 +9,12 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..systems import checks
-from ..systems.checks import Array, DesignWarning
+from ..numerics import checks
+from ..numerics.checks import Array, DesignWarning
+from ..numerics.estimation import ScaledTest, correlation, search, standard_errors
+from ..numerics.responses import step_response
 from ..systems.process import Process
-from .estimation import Record, correlation, search, standard_errors
-from .responses import step_response
-from .step_test import StepTest
+from .step_data import StepTest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,7 +65,7 @@ class Fit(Process):
 
     def predict(self, t: ArrayLike) -> Array:
         """Return the model's output at times ``t``, for the input of the test."""
-        record = Record(np.asarray(t, dtype=float), self.data.y, *self._steps)
+        record = ScaledTest(np.asarray(t, dtype=float), self.data.y, *self._steps)
         return self.y0 + self.K * record.response(self.theta, self.tau, self.zeta)
 
     def plot(self) -> "Figure":
@@ -156,7 +156,7 @@ def _fit(data: Any, u0: float | None, order: int) -> Fit:
 
     span, height, push = data.t[-1] - starts[0], np.ptp(data.y), np.abs(sizes).max()
     t, y = (data.t - starts[0]) / span, (data.y - data.y[0]) / height
-    record = Record(t, y, (starts - starts[0]) / span, sizes / push)
+    record = ScaledTest(t, y, (starts - starts[0]) / span, sizes / push)
     shape = search(record, order)
     if shape[0] < 1e-12:  # the search nears its bound of no dead time, but never lands on it
         shape[0] = 0.0
@@ -235,7 +235,7 @@ def _warn_of_spikes(data: StepTest) -> None:
             return
 
 
-def _early_drift(record: Record, residuals: Array) -> float:
+def _early_drift(record: ScaledTest, residuals: Array) -> float:
     """Return the slope of the output before the step, or 0 if noise could explain it."""
     t, y = record.t[record.t <= 0], record.y[record.t <= 0]
     if len(np.unique(t)) < 5 or len(np.unique(y)) < 4:  # a coarse sensor may only have flickered
@@ -246,7 +246,7 @@ def _early_drift(record: Record, residuals: Array) -> float:
     return float(slope) if abs(slope) * math.sqrt(t @ t) > 6 * noise else 0.0
 
 
-def _judge(record: Record, shape: Array, gain: float, residuals: Array, errors: Array) -> None:
+def _judge(record: ScaledTest, shape: Array, gain: float, residuals: Array, errors: Array) -> None:
     """Refuse a fit that says nothing, and warn of one that needs care."""
     c, phi = correlation(residuals)
     response = gain * record.curve(shape)

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import control as ct
 import numpy as np
 
-from ..systems import checks
-from ..systems.checks import Array
-from ..systems.polynomials import delayed, zinv
-from ..systems.recursion import Recursion
-from . import factors
-from .factors import ONE, Model, cancel, named, product, roots, warn
+from ..numerics import cancellation, checks
+from ..numerics.cancellation import ONE, Model, cancel, named, product, roots, warn
+from ..numerics.checks import Array
+from ..numerics.polynomials import delayed, zinv
+from ..numerics.recursion import Recursion
 from .ringing import rings
 from .synthesis import first_order, warn_if_unstable_alone
 
@@ -23,12 +22,12 @@ class ModelBased:
     """A controller that feeds its moves to a model and compares the result with y."""
 
     def __init__(self, HG: ct.TransferFunction, limits: Limits) -> None:
-        self._model = B, A, delay, self.dt = factors.model_of(HG)
-        factors.require_gain(B)
+        self._model = B, A, delay, self.dt = cancellation.model_of(HG)
+        cancellation.require_gain(B)
         self._low, self._high = checks.bounds(limits)
         # One sample less delay than HG, because each step feeds it the move before.
         self._copy = Recursion(zinv(delayed(B, delay - 1), A, self.dt))
-        poles = factors.not_inside(roots(A))
+        poles = cancellation.not_inside(roots(A))
         if poles.tolist() == [1]:
             warn(
                 "The model has an integrator, a pole at z = 1. The set point is followed, but "
@@ -84,7 +83,7 @@ class Inverse(NamedTuple):
         """Return Gc* A* / (1 - Gc* A* HG), where A* = M / W acts on the disturbance."""
         gain, lag = first_order(self.alpha)
         P, Q = gain * product(self.kept, M), product(self.mirror, lag, W)
-        R = factors.one_minus(P, Q, self.model.delay)
+        R = cancellation.one_minus(P, Q, self.model.delay)
         if check:
             warn_if_unstable_alone(P, Q, R)
         top, bottom = cancel(product(self.model.A, M), product(self.inverted, R))
@@ -98,14 +97,14 @@ def invert(
     kept, inverted, mirror = ONE, model.B, ONE
     zeros = roots(model.B)
     for zero, ringing in zip(zeros, rings(zeros)):
-        stays = abs(zero) >= 1 - factors.ON_CIRCLE or (ringing and abs(zero) > ringing_limit)
+        stays = abs(zero) >= 1 - cancellation.ON_CIRCLE or (ringing and abs(zero) > ringing_limit)
         if stays and zero.imag >= 0:
-            factor = factors.factor_of(zero)
+            factor = cancellation.factor_of(zero)
             kept = product(kept, factor / factor.sum())
-            inverted = factors.divide(inverted, factor) * factor.sum()
-            if allpass and not ringing and abs(zero) > 1 + factors.ON_CIRCLE:
+            inverted = cancellation.divide(inverted, factor) * factor.sum()
+            if allpass and not ringing and abs(zero) > 1 + cancellation.ON_CIRCLE:
                 mirror = product(mirror, factor[::-1] / factor.sum())
-    return Inverse(model, kept, inverted, mirror, factors.fraction(alpha, "alpha"))
+    return Inverse(model, kept, inverted, mirror, cancellation.fraction(alpha, "alpha"))
 
 
 class IMC(ModelBased):
@@ -206,5 +205,5 @@ class IMC(ModelBased):
         return self._controller.step(r - disturbance)
 
     def __repr__(self) -> str:
-        delay = factors.samples(self._model.delay)
+        delay = cancellation.samples(self._model.delay)
         return f"IMC(alpha={self._inverse.alpha:g}, dt={self.dt:g}, model delay of {delay})"

@@ -8,13 +8,12 @@ import control as ct
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..systems import checks
-from ..systems.checks import Array
-from ..systems.polynomials import add, coefficients, pad
+from ..numerics import checks
+from ..numerics.checks import Array, choice
+from ..numerics.polynomials import add, coefficients, pad
 from ..systems.process import Process, as_process, in_samples, zoh
 from ..systems.simulator import RUNAWAY, simulate
 from .pid import PID, pid_polynomials
-from .pid_settings import choice
 from .tuning import TABLE, from_table, ultimate
 
 RULES = tuple(f"{c}-{step}" for step in ("load", "setpoint") for c in ("ise", "iae", "itae"))

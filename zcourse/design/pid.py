@@ -12,10 +12,10 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from ..systems import checks
-from ..systems.checks import Array
-from ..systems.polynomials import add, zinv
-from .pid_settings import checked_settings, integral_gains
+from ..numerics import checks
+from ..numerics.checks import Array
+from ..numerics.pid_settings import checked_settings, integral_gains
+from ..numerics.polynomials import add, zinv
 
 
 @dataclass(slots=True)
@@ -263,7 +263,7 @@ class PID:
         >>> "heater_step(heater_state *s, float r, float y)" in PID(2, 30, dt=1).to_c("heater")
         True
         """
-        from .c_export import pid_to_c
+        from ..firmware.c_export import pid_to_c
 
         return pid_to_c(self, name, precision=precision, sketch=sketch)
 

@@ -4,10 +4,9 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..systems import checks
-from ..systems.polynomials import coefficients, zinv
-from . import factors
-from .factors import DIFFERENCE, Roots, named, roots, warn
+from ..numerics import cancellation, checks
+from ..numerics.cancellation import DIFFERENCE, Roots, named, roots, warn
+from ..numerics.polynomials import coefficients, zinv
 
 
 def rings(found: Roots) -> np.ndarray:
@@ -67,23 +66,23 @@ def remove_ringing(
     HG = getattr(Gc, "_designed_for", None) if HG is None else HG
     Gc = checks.discrete(Gc, "Gc")
     b, a = coefficients(Gc)
-    count, rest = factors.integrators(a)
+    count, rest = cancellation.integrators(a)
     found = roots(rest)
     gone = rings(found) if poles is None else _chosen(found, poles)
     if gone.sum() > 8:  # dividing that often would lose more digits than starting afresh
         rest = np.atleast_1d(np.poly(found[~gone]).real)
     else:
         for pole in found[gone & (found.imag >= 0)]:
-            rest = factors.divide(rest, factors.factor_of(pole))
+            rest = cancellation.divide(rest, cancellation.factor_of(pole))
     if gone.any() and abs(rest.sum()) < 1e-10 * np.abs(rest).sum():
         warn(
             f"With {gone.sum()} poles removed, a polynomial cannot hold the rest accurately: Gc "
             "may have the wrong gain. Pass poles=HG.zeros() to remove only those that make u ring."
         )
     at_one = np.prod(1 - found[gone]).real
-    calm = zinv(b / at_one, factors.product(rest, *[DIFFERENCE] * count), Gc.dt)
+    calm = zinv(b / at_one, cancellation.product(rest, *[DIFFERENCE] * count), Gc.dt)
     if HG is not None:
-        if (unstable := factors.not_inside(factors.loop_poles(HG, calm))).size:
+        if (unstable := cancellation.not_inside(cancellation.loop_poles(HG, calm))).size:
             warn(
                 f"Without its ringing poles, Gc leaves the loop with the {named('pole', unstable)}"
                 ". Use a longer lam, remove fewer poles with poles=, or use vogel_edgar."

@@ -11,12 +11,21 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..systems import checks
-from ..systems.checks import Array
-from ..systems.polynomials import coefficients, delayed, zinv
-from ..systems.roots import MAX_DEGREE
-from . import factors
-from .factors import ONE, Model, cancel, model_of, named, not_inside, roots, samples, warn
+from ..numerics import cancellation, checks
+from ..numerics.cancellation import (
+    ONE,
+    Model,
+    cancel,
+    model_of,
+    named,
+    not_inside,
+    roots,
+    samples,
+    warn,
+)
+from ..numerics.checks import Array
+from ..numerics.polynomials import coefficients, delayed, zinv
+from ..numerics.roots import MAX_DEGREE
 
 
 def direct_synthesis(HG: ct.TransferFunction, target: ct.TransferFunction) -> ct.TransferFunction:
@@ -184,7 +193,7 @@ def _alpha(lam: float, dt: float) -> float:
 
 def _with_gain(HG: ct.TransferFunction) -> Model:
     model = model_of(HG)
-    factors.require_gain(model.B)
+    cancellation.require_gain(model.B)
     return model
 
 
@@ -192,7 +201,7 @@ def _design(
     HG: ct.TransferFunction, model: Model, P: Array, Q: Array, rest: Array, B: Array
 ) -> ct.TransferFunction:
     """Return Gc for T = z^-(N+1) P / Q. ``rest / B`` is P / model.B in its lowest terms."""
-    A, R = cancel(model.A, factors.one_minus(P, Q, model.delay))
+    A, R = cancel(model.A, cancellation.one_minus(P, Q, model.delay))
     if (poles := not_inside(roots(A))).size:
         warn(
             f"Gc cancels the process {named('pole', poles)}. The mode is only hidden: after a "
@@ -217,7 +226,7 @@ def warn_if_unstable_alone(P: Array, Q: Array, R: Array) -> None:
         return  # |T| <= 1 on and outside the circle, so 1 - T has no root outside it
     if len(R) > MAX_DEGREE:
         warn("Gc has too many poles to check, and may be unstable on its own. Use a longer dt.")
-    elif (poles := factors.outside(roots(R))).size:
+    elif (poles := cancellation.outside(roots(R))).size:
         warn(
             f"Gc has the {named('pole', poles)}. Only the feedback holds it: u will run away if "
             "the actuator saturates or the loop is opened. A slower target may cure it."

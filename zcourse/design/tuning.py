@@ -8,13 +8,12 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..systems import checks
-from ..systems.checks import DesignWarning
+from ..numerics import checks
+from ..numerics.checks import DesignWarning, choice
+from ..numerics.polynomials import add, coefficients, pad
 from ..systems.margins import margins
-from ..systems.polynomials import add, coefficients, pad
 from ..systems.process import Process, zoh
 from .pid import PID
-from .pid_settings import choice
 
 # A, B, C, D, E, F: Lopez and co-workers for a load, Rovira and co-workers for a set point.
 TABLE = {

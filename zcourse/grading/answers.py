@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .plain import Problem, decode, describe
+from .as_json import Unusable, decode, describe
 from .probing import Probe, collect
-from .verdict import BLANK, RIGHT, Sketch, Verdict
+from .verdict import BLANK, RIGHT, Overlay, Verdict
 
 # Four figures are good to 0.05 %. This leaves room for a few rounded steps on the way.
 RTOL = 2e-3
@@ -35,7 +35,7 @@ class Answer:
         """Mark the decoded result of ``collect(answer, probe)``."""
         if answer is ...:
             return BLANK
-        if isinstance(answer, Problem):
+        if isinstance(answer, Unusable):
             return Verdict(0, answer.message)
         try:
             with np.errstate(all="ignore"):
@@ -131,11 +131,11 @@ def diagnose_sequence(yours: np.ndarray, right: np.ndarray, rtol: float) -> Verd
     return Verdict(0, "Some values are wrong.", first)
 
 
-def sketch_sequence(yours: np.ndarray, right: np.ndarray) -> Sketch | None:
+def sketch_sequence(yours: np.ndarray, right: np.ndarray) -> Overlay | None:
     """A plot of the two, if they are long enough for a plot to help."""
     if len(right) < 8 or np.iscomplexobj(yours) or np.iscomplexobj(right):
         return None
-    return Sketch("index", "value", (np.arange(len(yours)), yours), (np.arange(len(right)), right))
+    return Overlay("index", "value", (np.arange(len(yours)), yours), (np.arange(len(right)), right))
 
 
 class Number(Answer):

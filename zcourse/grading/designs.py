@@ -10,10 +10,10 @@ import numpy as np
 
 from ..systems.run import Run
 from .answers import Answer, Mistakes, Unreadable, read_number, read_parts
-from .plain import Problem
+from .as_json import Unusable
 from .probing import Probe
 from .transfers import read_transfer
-from .verdict import BLANK, Sketch, Verdict
+from .verdict import BLANK, Overlay, Verdict
 
 ROUNDING = 1e-3  # a design that is exactly on a limit may be copied to four figures
 NEAR_MISS, NEAR_MISS_SHARE = 0.1, 0.5  # within 10 % of every limit earns half the points
@@ -94,7 +94,7 @@ class Design(Answer):
         missed = [requirement for requirement in requirements if not requirement.met()]
         if not missed:
             return Verdict(1, "Your design meets the specification.", report)
-        sketch = Sketch("time", "output y", (run.t, run.y), (run.tk, run.rk)) if run else None
+        sketch = Overlay("time", "output y", (run.t, run.y), (run.tk, run.rk)) if run else None
         if run and run.diverged:
             return Verdict(0, "Your loop is unstable.", sketch=sketch)
         share = NEAR_MISS_SHARE * all(requirement.met(NEAR_MISS) for requirement in missed)
@@ -110,7 +110,7 @@ class Design(Answer):
 
 
 def _real(answer: Any, name: str, within: tuple[float, float] | None) -> float:
-    if isinstance(answer, Problem):
+    if isinstance(answer, Unusable):
         raise Unreadable(answer.message)
     value = read_number(answer)
     if isinstance(value, complex):

@@ -15,7 +15,7 @@ from .answers import (
     read_numbers,
     sketch_sequence,
 )
-from .plain import Problem, decode, describe, encode
+from .as_json import Unusable, decode, describe, encode
 from .probing import Probe, collect
 from .verdict import BLANK, RIGHT, Verdict
 
@@ -80,11 +80,11 @@ class Function(Answer):
         try:
             yours, right = read_numbers(yours), read_numbers(right)
         except Unreadable:
-            return isinstance(yours, Problem) and isinstance(right, Problem)
+            return isinstance(yours, Unusable) and isinstance(right, Unusable)
         return yours.shape == right.shape and bool(close(yours, right, self.rtol).all())
 
     def _case(self, call: list[Any], result: Any, right: np.ndarray) -> Verdict:
-        if isinstance(result, Problem):
+        if isinstance(result, Unusable):
             return Verdict(0, "Your function raised an error.", (result.message,))
         if result is None:
             return Verdict(0, "Your function returns None. End it with `return`, not `print`.")

@@ -15,7 +15,7 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from .plain import MAX_TEXT, decode, describe, encode, is_symbolic
+from .as_json import MAX_TEXT, decode, describe, encode, is_symbolic
 
 # Other names that people give to a symbol.
 ALIASES = {"dt": ("Δt", "ΔT", "dT", "Delta_t", r"\Delta t", "T", "Ts"), "n": ("k",), "k": ("n",)}

@@ -1,9 +1,7 @@
 """A question: the numbers that a student is given, and the check of their answer."""
 
 import hashlib
-import importlib
 import inspect
-import pkgutil
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from .. import course
 from .answers import Answer
-from .plain import decode
+from .as_json import decode
 from .probing import Probe, collect
 from .verdict import Verdict
 
@@ -132,10 +131,7 @@ def questions_in(module: ModuleType) -> dict[str, Question]:
 
 def stock_lessons() -> list[int]:
     """The lessons that have a sheet."""
-    names = (
-        m.name for m in pkgutil.iter_modules(importlib.import_module("zcourse.problems").__path__)
-    )
-    return sorted(int(name[6:]) for name in names if name.startswith("lesson"))
+    return list(course.modules(course.ANSWERS))
 
 
 def stock(lesson: int) -> dict[str, Question]:
@@ -144,4 +140,4 @@ def stock(lesson: int) -> dict[str, Question]:
         raise ValueError(
             f"There is no sheet {lesson!r}. They run from {lessons[0]} to {lessons[-1]}."
         )
-    return questions_in(importlib.import_module(f"zcourse.problems.lesson{lesson:02d}"))
+    return questions_in(course.module(course.ANSWERS, lesson))

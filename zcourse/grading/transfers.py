@@ -7,8 +7,8 @@ import control as ct
 import numpy as np
 from scipy.signal import lfilter
 
-from ..systems.checks import Array
-from ..systems.polynomials import (
+from ..numerics.checks import Array
+from ..numerics.polynomials import (
     add,
     coefficients,
     delayed,
@@ -18,8 +18,8 @@ from ..systems.polynomials import (
     without_unit_root,
 )
 from .answers import Answer, Mistakes, Unreadable
-from .plain import describe
-from .verdict import Sketch, Verdict
+from .as_json import describe
+from .verdict import Overlay, Verdict
 
 Pair = tuple[Array, Array]
 
@@ -45,7 +45,7 @@ class Transfer(Answer):
         k = np.arange(min(len(right[0]) + 20, 200))
         mine, target = ((k, lfilter(b, a, np.ones(len(k)))) for b, a in (yours, right))
         return Verdict(
-            0, _fault(yours, right), sketch=Sketch("sample", "step response", mine, target)
+            0, _fault(yours, right), sketch=Overlay("sample", "step response", mine, target)
         )
 
 

@@ -18,7 +18,7 @@ LOOKS = {
 }
 
 
-class Sketch(NamedTuple):
+class Overlay(NamedTuple):
     """The student's response beside its target, each as ``(x, y)``."""
 
     xlabel: str
@@ -57,7 +57,7 @@ class Verdict:
     share: float
     diagnosis: str = ""
     details: tuple[str, ...] = ()
-    sketch: Sketch | None = None
+    sketch: Overlay | None = None
     blank: bool = False
 
     @property

@@ -5,9 +5,9 @@ import math
 import control as ct
 import numpy as np
 
-from . import checks, latex
-from .latex import Maths
-from .recursion import Recursion
+from ..numerics import checks, latex
+from ..numerics.latex import Maths
+from ..numerics.recursion import Recursion
 
 
 class DifferenceEquation(Recursion):
@@ -58,7 +58,7 @@ class DifferenceEquation(Recursion):
         sketch : bool
             Return an Arduino sketch that calls the controller once a sample.
         """
-        from ..design.c_export import difference_equation_to_c
+        from ..firmware.c_export import difference_equation_to_c
 
         return difference_equation_to_c(self, name, precision=precision, sketch=sketch)
 

@@ -6,9 +6,9 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from . import checks
-from .checks import Array
-from .polynomials import coefficients, delayed, pad, without_unit_root, zinv
+from ..numerics import checks
+from ..numerics.checks import Array
+from ..numerics.polynomials import coefficients, delayed, pad, without_unit_root, zinv
 from .process import Process, in_samples, warn_if_crowded, zoh
 
 METHODS = ("tustin", "backward", "forward", "matched", "zoh", "foh", "impulse")

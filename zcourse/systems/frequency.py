@@ -9,14 +9,11 @@ from typing import Any
 
 import control as ct
 import numpy as np
-from numpy.typing import NDArray
 
-from .checks import Array
-from .polynomials import coefficients, leading_zeros, trim
+from ..numerics.checks import Array, Complex
+from ..numerics.polynomials import coefficients, leading_zeros, trim
+from ..numerics.roots import plain_roots, roots
 from .process import as_process
-from .roots import plain_roots, roots
-
-Complex = NDArray[np.complex128]
 
 _UNDAMPED = 1e-7  # a root with less damping than this is on the stability boundary
 _NUDGE = 1e-12  # and is moved to the stable side, as the Nyquist contour's detour does

@@ -4,9 +4,9 @@ import control as ct
 import numpy as np
 from scipy.signal import lfilter
 
-from . import checks
-from .checks import Array
-from .polynomials import coefficients
+from ..numerics import checks
+from ..numerics.checks import Array
+from ..numerics.polynomials import coefficients
 
 MAX_SAMPLES = 10_000_000
 MAX_PRODUCTS = 2_000_000_000

@@ -9,9 +9,9 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks, latex
-from .checks import Array
-from .roots import check_degree, split_unit_roots
+from ..numerics import checks, latex
+from ..numerics.checks import Array
+from ..numerics.roots import check_degree, split_unit_roots
 
 ON_CIRCLE = Decimal("1e-9")  # a root this close to the unit circle is on it
 _PRECISION = Context(prec=150)  # each nearly singular row costs about ten digits

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import control as ct
 import numpy as np
 
-from .checks import Array
-from .frequency import Complex, Loop
+from ..numerics.checks import Array, Complex
+from .frequency import Loop
 from .process import Process
 
 

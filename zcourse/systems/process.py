@@ -9,9 +9,9 @@ import control as ct
 import numpy as np
 from scipy.linalg import expm, matrix_balance
 
-from . import checks
-from .checks import Array, DesignWarning
-from .polynomials import delayed, zinv
+from ..numerics import checks
+from ..numerics.checks import Array, DesignWarning
+from ..numerics.polynomials import delayed, zinv
 
 
 @dataclass(frozen=True, eq=False, repr=False)

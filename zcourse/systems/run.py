@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .checks import Array
+from ..numerics.checks import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

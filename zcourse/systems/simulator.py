@@ -8,13 +8,13 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from . import checks
-from .checks import Array
-from .controllers import Driver, as_filter, sample_time_of
-from .plant import Plant
+from ..numerics import checks
+from ..numerics.checks import Array
+from ..numerics.driver import Driver, as_filter, sample_time_of
+from ..numerics.signals import Signal, quantise, sampled
 from .process import Process, as_process, in_samples
 from .run import Run
-from .signals import Signal, quantise, sampled
+from .stepper import Stepper
 
 MAX_POINTS = 20_000_000
 RUNAWAY = 1e6  # times the largest input: past this, the loop has diverged
@@ -109,10 +109,10 @@ def simulate(
         fk = np.array([Gf(Gt(value)) for value in load_k.tolist()])
 
     with np.errstate(over="ignore", invalid="ignore"):
-        plant = Plant(process, path, fine_load, dt)
+        stepper = Stepper(process, path, fine_load, dt)
         size = max(1.0, *(np.abs(v).max() for v in (rk, nk, load_k * _gain(path or process))))
         yk, measured, uk, terms = _loop(
-            plant,
+            stepper,
             Driver(controller),
             (rk, nk, fk),
             checks.bounds(limits),
@@ -121,7 +121,7 @@ def simulate(
             RUNAWAY * size,
         )
         done = len(uk)
-        y = plant.output(done)[: (done - 1) * m + 1]
+        y = stepper.output(done)[: (done - 1) * m + 1]
     return Run(
         t=t[: len(y)],
         y=y,
@@ -160,7 +160,7 @@ def _gain(process: Process) -> float:
 
 
 def _loop(
-    plant: Plant,
+    stepper: Stepper,
     driver: Driver,
     inputs: tuple[Array, Array, Array],
     limits: tuple[float, float],
@@ -172,20 +172,20 @@ def _loop(
     step, track, controller = driver.step, driver.track, driver.controller
     adds_feedforward = driver.adds_feedforward and inputs[2].any()
     has_terms = hasattr(controller, "terms")
-    (low, high), (on_old, on_new) = limits, plant.direct
-    advance, old, new = plant.advance.dot, plant.order + 1, plant.order + 2
-    following = chain(plant.rows[1:, :old], [np.empty(old)])
+    (low, high), (on_old, on_new) = limits, stepper.direct
+    advance, old, new = stepper.advance.dot, stepper.order + 1, stepper.order + 2
+    following = chain(stepper.rows[1:, :old], [np.empty(old)])
     # The rows again, end to end: single numbers are much quicker to reach without numpy.
-    cells, starts = plant.rows.data.cast("B").cast("d"), count(0, plant.rows.shape[1])
+    cells, starts = stepper.rows.data.cast("B").cast("d"), count(0, stepper.rows.shape[1])
     yk: list[float] = []
     measured: list[float] = []
     terms: list[Any] = []
-    delay = min(plant.delay, len(plant.rows))
+    delay = min(stepper.delay, len(stepper.rows))
     u_line = [0.0] * (delay + 1)  # u[k] is u_line[k + delay + 1]
 
-    signals = (signal.tolist() for signal in (*inputs, plant.direct_load))
+    signals = (signal.tolist() for signal in (*inputs, stepper.direct_load))
     for k, i, r, noise, f, y, row, next_row in zip(
-        count(), starts, *signals, plant.rows, following
+        count(), starts, *signals, stepper.rows, following
     ):
         y += cells[i] + on_old * u_line[k]
         if on_new:

@@ -1,1 +1,1 @@
-"""Plots, block diagrams, typeset maths and the live figure behind every slider."""
+"""Still figures, typeset maths, and the kit that block diagrams are drawn with."""

@@ -12,7 +12,7 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..design.factors import ON_CIRCLE, Roots, loop_poles
+from ..numerics.cancellation import ON_CIRCLE, Roots, loop_poles
 from ..systems.process import Process, zoh
 from ..systems.run import Run
 from ..systems.simulator import simulate

@@ -6,11 +6,11 @@ from typing import Any
 import control as ct
 import numpy as np
 
-from ..systems import checks, latex
-from ..systems.checks import Array
-from ..systems.latex import Maths
-from ..systems.polynomials import coefficients, leading_zeros, trim
-from ..systems.roots import grouped_roots
+from ..numerics import checks, latex
+from ..numerics.checks import Array
+from ..numerics.latex import Maths
+from ..numerics.polynomials import coefficients, leading_zeros, trim
+from ..numerics.roots import grouped_roots
 
 
 def show(
@@ -61,9 +61,9 @@ def show(
 def _symbolic(H: Any) -> Maths:
     import sympy as sp  # on use only: it is slow to load
 
-    from ..systems.symbols import Given, ascending, written_sum, z
+    from ..symbolic.symbols import UserExpression, ascending, written_sum, z
 
-    given = Given(H, "H")
+    given = UserExpression(H, "H")
     b, a = ascending(given.expression, "H")
     typed = sp.fraction(given.expression.as_coeff_Mul()[1])[1].as_poly(z)
     if given.decimal and typed is not None:  # clearing the fractions made 2.1 into 21

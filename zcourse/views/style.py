@@ -65,7 +65,7 @@ def style() -> None:
 
 
 def _typeset(expression: Any) -> str:
-    from ..systems.symbols import written  # on use only: sympy is slow to load
+    from ..symbolic.symbols import written  # on use only: sympy is slow to load
 
     return written(expression)._repr_latex_()
 

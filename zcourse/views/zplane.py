@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from ..systems import latex
-from ..systems.locus import closed_loop_poles, locus, poles_and_zeros
+from ..numerics import latex
+from ..numerics.locus import closed_loop_poles, locus, poles_and_zeros
 from ..systems.margins import margins
 from .style import COLORS, figure, unit_circle
 

@@ -1,0 +1,1 @@
+"""Reading what people have on disk: tables, and the step tests in them."""

@@ -1,0 +1,1 @@
+"""The lecturer's machinery: assigning, running submissions, marking and gradebooks."""

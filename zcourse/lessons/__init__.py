@@ -1,0 +1,1 @@
+"""One folder a lesson, with its demos, questions and diagrams."""

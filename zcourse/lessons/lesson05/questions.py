@@ -1,0 +1,248 @@
+"""Difference equations: deriving them, reading them from code, mending and running them."""
+
+import control as ct
+import numpy as np
+from scipy.signal import lfilter
+
+import zcourse as zc
+from zcourse.grading import (
+    Design,
+    Expression,
+    Function,
+    Given,
+    Number,
+    Numbers,
+    Parts,
+    Requirement,
+    Transfer,
+    at_most,
+    question,
+)
+from zcourse.numerics.checks import Array
+from zcourse.numerics.polynomials import delayed, pad
+from zcourse.symbolic.symbols import dt
+from zcourse.systems.run import Run
+
+Coefficients = list[float]
+
+
+@question(given={"b0": [3, 5, 6, 8], "b1": [-2, 1, 2], "a0": [2, 4, 5], "a1": [-1.5, -1, 1]})
+def first_moves(q: Given) -> Numbers:
+    """Be the computer."""
+    b, e = [q.b0, q.b1], [2.0, 1.0, 0.0, 0.0]
+    return Numbers(
+        lfilter(b, [q.a0, q.a1], e),
+        {
+            "The past output changes sign as it crosses the equals sign.": lfilter(
+                b, [q.a0, -q.a1], e
+            ),
+            "You have not divided by `a0`.": lfilter(b, [1, q.a1], e),
+            "Divide every term by `a0`, the past output too.": lfilter(
+                np.divide(b, q.a0), [1, q.a1], e
+            ),
+            "You left out the past output.": lfilter(b, [q.a0], e),
+        },
+    )
+
+
+@question(points=2, given={"K": [2, 3, 4, 5, 8], "c": [2, 3, 4], "p": [6, 8, 10, 12]})
+def update_weights(q: Given) -> Parts:
+    """An update equation for any sample time."""
+    K, c, p = q.K, q.c, q.p
+    a0 = 1 + p * dt
+    return Parts(
+        u1=Expression(
+            (1 + a0) / a0,
+            {
+                "That is a1. Its sign changes as it crosses the equals sign.": -(1 + a0) / a0,
+                "Divide by the coefficient of u[n].": 1 + a0,
+                "That is Tustin's rule. This question uses the backward rule.": 4 / (1 + a0),
+            },
+        ),
+        u2=Expression(-1 / a0, {"That is a2, which belongs on the left-hand side.": 1 / a0}),
+        e0=Expression(
+            K * dt * (1 + c * dt) / a0,
+            {
+                "The errors must be divided by the coefficient of u[n] too.": K * dt * (1 + c * dt),
+                "A factor Δt is missing. Multiply top and bottom by Δt².": K * (1 + c * dt) / a0,
+            },
+        ),
+        e1=Expression(
+            -K * dt / a0, {"The errors stay on their side, so they keep their signs.": K * dt / a0}
+        ),
+    )
+
+
+@question(
+    points=2, given={"kp": [2, 3, 4, 5], "ki": [0.1, 0.2, 0.25, 0.5], "g": [0.2, 0.3, 0.4, 0.6]}
+)
+def firmware_in_z(q: Given) -> Transfer:
+    """Read the firmware."""
+    pole = 1 - q.g
+
+    def controller(smooth_lag: int, total_lag: int, pole: float = pole) -> ct.TransferFunction:
+        smooth = zc.zinv(delayed([q.kp * q.g], smooth_lag), [1, -pole], 1)
+        return smooth + zc.zinv(delayed([q.ki], total_lag), [1, -1], 1)
+
+    return Transfer(
+        controller(0, 1),
+        {
+            "Look at the order of the lines. Has `total` got this error when `u` is found?": (
+                controller(0, 0)
+            ),
+            "`smooth` is brought up to date before `u` is found.": controller(1, 1),
+            "`smooth` appears twice on the right of its line. Collect the two terms.": controller(
+                0, 1, q.g
+            ),
+        },
+    )
+
+
+@question(points=2)
+def mended_weights(q: Given) -> Function:
+    """Mend the routine."""
+
+    def cases(rng: np.random.RandomState) -> list[tuple[Coefficients, Coefficients]]:
+        return [
+            (_some(rng, size), [round(rng.uniform(2, 5), 1), *_some(rng, size - 1)])
+            for size in (2, 2, 3, 4)
+        ]
+
+    def weights(num: Coefficients, den: Coefficients, sign: int, scaled: bool) -> Array:
+        return np.r_[np.divide(num, den[0] if scaled else 1), np.divide(den[1:], sign * den[0])]
+
+    return Function(
+        lambda num, den: weights(num, den, -1, True),
+        cases,
+        {
+            "Both faults are still there. Try it on an example that you worked by hand.": (
+                lambda num, den: weights(num, den, 1, False)
+            ),
+            "The past outputs are right now. What is `den[0]` when `num` is divided by it?": (
+                lambda num, den: weights(num, den, -1, False)
+            ),
+            "The errors are right now. Which side of the equation did the past outputs start on?": (
+                lambda num, den: weights(num, den, 1, True)
+            ),
+        },
+    )
+
+
+def _some(rng: np.random.RandomState, count: int) -> Coefficients:
+    """Coefficients of either sign, none of them near zero."""
+    return (rng.choice([-1, 1], count) * rng.uniform(0.2, 0.9, count)).round(2).tolist()
+
+
+def _misprint(q: Given, rng: np.random.RandomState) -> dict[str, float]:
+    """A PI whose b0 has lost a zero after the decimal point."""
+    return {"b0": round(q._Kc + 10 * q._half, 6), "b1": round(q._half - q._Kc, 6)}
+
+
+@question(
+    given={"_Kc": [4, 5, 6, 8, 12], "_half": [0.001, 0.002, 0.003], "dt": [0.001, 0.002, 0.005]},
+    derive=_misprint,
+)
+def misprinted_tau_i(q: Given) -> Number:
+    """What a misprint costs."""
+    tau_i = -q.dt / 2 * (q.b1 - q.b0) / (11 * q._half)
+    return Number(
+        tau_i,
+        {
+            "That is what the designer meant. Use both numbers as they were typed.": (
+                q._Kc * q.dt / (2 * q._half)
+            ),
+            "Each coefficient holds half of Kc Δt/τI, so their sum holds all of it.": tau_i / 2,
+            "That is in samples. The question asks for seconds.": tau_i / q.dt,
+        },
+        rtol=0.01,
+    )
+
+
+@question(points=4)
+def run_controller(q: Given) -> Function:
+    """Write the general routine."""
+
+    def cases(rng: np.random.RandomState) -> list[tuple[Coefficients, ...]]:
+        def case(top: int, bottom: int, first: float) -> tuple[Coefficients, ...]:
+            errors = [5 * e for e in _some(rng, 12)]
+            return _some(rng, top), [first, *_some(rng, bottom - 1)], np.round(errors, 2).tolist()
+
+        sizes = [(2, 2, 1.0), (2, 2, 2.5), (3, 3, 2.0), (1, 2, 1.0), (2, 5, 4.0), (1, 1, 2.0)]
+        return [case(*size) for size in sizes]
+
+    def top(num: Coefficients, den: Coefficients) -> Array:
+        return delayed(num, len(den) - len(num))
+
+    def smeared(p: Array | Coefficients) -> Array:
+        return np.array([p[0], sum(p[1:])])
+
+    return Function(
+        lambda num, den, e: lfilter(top(num, den), den, e),
+        cases,
+        {
+            "The past outputs must be subtracted.": lambda num, den, e: lfilter(
+                top(num, den), [den[0], *np.negative(den[1:])], e
+            ),
+            "`den[0]` is not always 1. Divide by it.": lambda num, den, e: lfilter(
+                top(num, den), [1, *den[1:]], e
+            ),
+            "The errors are not scaled. Did `den[0]` become 1 before you divided `num` by it?": (
+                lambda num, den, e: den[0] * lfilter(top(num, den), den, e)
+            ),
+            "A `num` that is shorter than `den` means a delay, and you have lost it.": (
+                lambda num, den, e: lfilter(pad(num, len(den)), den, e)
+            ),
+            "Your shift copies one value into every slot. Move the oldest first.": (
+                lambda num, den, e: lfilter(smeared(top(num, den)), smeared(den), e)
+            ),
+        },
+    )
+
+
+@question(
+    points=3,
+    given={"K": [0.25, 0.4, 0.5, 0.8, 1.25], "dt": [0.2, 0.25, 0.4, 0.5]},
+    derive=lambda q, rng: {"settle": round(11 * q.dt, 2), "jump": round(0.105 / (q.K * q.dt), 3)},
+)
+def gentle_controller(q: Given) -> Design:
+    """Design for a slow computer."""
+
+    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+        Gc = zc.zinv([design["e0"], design["e1"]], [1, -design["u1"]], q.dt)
+        run = zc.simulate(ct.tf([q.K], [1, 0]), Gc, 100 * q.dt, points=20)
+        return [
+            at_most(
+                "overshoot (%)",
+                run.overshoot,
+                2,
+                "It overshoots. Count the hold's half sample as part of the lag.",
+            ),
+            at_most(
+                "settling time (s)",
+                run.settling_time,
+                q.settle,
+                "It settles too late. Check the steady-state gain of your equation, and its signs.",
+            ),
+            at_most(
+                "largest jump of u",
+                np.abs(np.diff(run.uk, prepend=0)).max(),
+                q.jump,
+                "The valve jumps too far. Spread the move over more samples.",
+            ),
+            run,
+        ]
+
+    def lag(loop_gain: float, pole: float) -> dict[str, float]:
+        weight = loop_gain * (1 - pole) / (2 * q.K * q.dt)
+        return {"u1": pole, "e0": weight, "e1": weight}
+
+    return Design(
+        lag(0.235, 0.36),
+        assess,
+        {
+            "It overshoots": lag(0.3, 0.7),
+            "settles too late": lag(0.12, 0.36),
+            "jumps too far": lag(0.28, 0),
+        },
+        within={"u1": (-10, 10), "e0": (-1000, 1000), "e1": (-1000, 1000)},
+    )

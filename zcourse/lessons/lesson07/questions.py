@@ -1,0 +1,244 @@
+"""The digital PID: its two forms, its coefficients, and whether a controller can be built."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import control as ct
+import numpy as np
+from scipy.signal import lfilter
+
+import zcourse as zc
+from zcourse.grading import (
+    Design,
+    Function,
+    Given,
+    Number,
+    Numbers,
+    Parts,
+    Requirement,
+    Transfer,
+    at_most,
+    question,
+)
+from zcourse.numerics.checks import Array
+from zcourse.systems.run import Run
+
+
+def _outputs(
+    errors: Sequence[float], Kc: float, tau_i: float, tau_d: float, dt: float, bias: float
+) -> Array:
+    pid = zc.PID(Kc, tau_i, tau_d, dt=dt, bias=bias)
+    return np.array([pid.step(e, 0) for e in errors])
+
+
+@question(
+    points=2,
+    given={
+        "Kc": [1.5, 2, 3],
+        "tau_i": [4, 5, 8],
+        "tau_d": [1, 1.5, 3],
+        "dt": [0.5, 2],
+        "bias": [30, 40, 45],
+        "errors": [[2, 3, 1], [3, 2, -1], [1, 3, 2], [2, 1, -2]],
+    },
+)
+def three_outputs(q: Given) -> Numbers:
+    """Three samples by hand."""
+    u = _outputs(q.errors, q.Kc, q.tau_i, q.tau_d, q.dt, q.bias)
+    e = np.array(q.errors)
+    return Numbers(
+        u,
+        {
+            "The bias is missing.": u - q.bias,
+            "The sample time is missing from the sum and from the difference.": _outputs(
+                q.errors, q.Kc, q.tau_i, q.tau_d, 1, q.bias
+            ),
+            "The sum includes the newest error.": u - q.Kc * q.dt / q.tau_i * e,
+            "The error before n = 0 is zero, so D acts at the first sample too.": u
+            - [q.Kc * q.tau_d / q.dt * e[0], 0, 0],
+            "Kc multiplies all three terms, not only the first.": _outputs(
+                q.errors, q.Kc, q.tau_i * q.Kc, q.tau_d / q.Kc, q.dt, q.bias
+            ),
+        },
+        rtol=5e-4,
+    )
+
+
+@question(
+    points=2,
+    given={"Kc": [1.2, 2, 2.5, 4], "tau_i": [4, 5, 8], "tau_d": [0.6, 0.8, 1.2], "dt": [0.5, 2]},
+)
+def trapezoid_pid(q: Given) -> Transfer:
+    """The trapezoidal PID."""
+    Gc = zc.PID(q.Kc, q.tau_i, q.tau_d, dt=q.dt, integral="trapezoidal").tf()
+    b, a = zc.coefficients(Gc)
+    return Transfer(
+        Gc,
+        {
+            "That is the rectangular rule. A trapezoid uses the last error too.": zc.PID(
+                q.Kc, q.tau_i, q.tau_d, dt=q.dt
+            ).tf(),
+            "That gives the move Δu. The question asks for u itself.": zc.zinv(b, [1], q.dt),
+            "Your integral is twice too strong. A trapezoid takes the mean of two errors.": zc.PID(
+                q.Kc, q.tau_i / 2, q.tau_d, dt=q.dt, integral="trapezoidal"
+            ).tf(),
+            "Check the middle coefficient: the second difference has −2 e[n−1].": zc.zinv(
+                b + [0, b[2], 0], a, q.dt
+            ),
+        },
+    )
+
+
+@question(given={"powers": [{"j": j, "k": j + gap} for j in (2, 3, 4) for gap in (1, 2, 3)]})
+def future_samples(q: Given) -> Number:
+    """Can it be built?"""
+    missing = q.k - q.j
+    return Number(
+        missing,
+        {
+            "First cancel the powers of z⁻¹ that top and bottom share.": q.k,
+            "Write the difference equation. Is its newest error newer than its newest u?": 0,
+            "That is more than you need. u[n] may use e[n], which has just been read.": missing + 1,
+        },
+    )
+
+
+def _firmware(q: Given, rng: np.random.RandomState) -> dict[str, float]:
+    Kc = float(rng.choice([1.2, 1.6, 2.4, 3.2]))
+    tau_i, tau_d = float(rng.choice([8, 10, 16, 20])), float(rng.choice([1.5, 2.5, 3]))
+    b = [1 + q.dt / tau_i + tau_d / q.dt, -1 - 2 * tau_d / q.dt, tau_d / q.dt]
+    shown = {f"b{i}": round(Kc * c, 6) for i, c in enumerate(b)}
+    return shown | {"_Kc": Kc, "_tau_i": tau_i, "_tau_d": tau_d}
+
+
+@question(points=3, given={"dt": [0.25, 0.5, 2]}, derive=_firmware)
+def hidden_settings(q: Given) -> Parts:
+    """Read the settings from the code."""
+    return Parts(
+        Kc=Number(q._Kc, {"b0 holds a share of all three actions, and not P alone.": q.b0}),
+        tau_i=Number(
+            q._tau_i,
+            {
+                "That is the integral time in samples. Give it in seconds.": q._tau_i / q.dt,
+                "That is 1/τI. A longer τI means a weaker integral.": 1 / q._tau_i,
+                "That is Kc/τI, the parallel gain.": q._Kc / q._tau_i,
+            },
+        ),
+        tau_d=Number(
+            q._tau_d,
+            {
+                "That is the derivative time in samples. Give it in seconds.": q._tau_d / q.dt,
+                "That is Kc τD, the parallel gain.": q._tau_d * q._Kc,
+            },
+        ),
+    )
+
+
+@question(
+    points=2,
+    given={
+        "Kc": [1.5, 2.5, 3, 4],
+        "tau_i": [60, 90, 120, 150],
+        "dt": [0.2, 0.25, 4],
+        "step": [0.05, 0.1, 0.2],
+    },
+)
+def stalled_error(q: Given) -> Number:
+    """The valve that stalls."""
+    error = q.step / 2 / (q.Kc * q.dt / q.tau_i)
+    return Number(
+        error,
+        {
+            "Rounding is to the nearest step, so less than a whole one moves the valve.": 2 * error,
+            "P gives no move while the error is steady. Which term does?": q.step / 2 / q.Kc,
+            "The move in one sample depends on the sample time too.": error * q.dt,
+        },
+    )
+
+
+@question(points=3)
+def velocity_pid(q: Given) -> Function:
+    """Write a velocity-form PID."""
+
+    def cases(rng: np.random.RandomState) -> list[tuple[Any, ...]]:
+        made = []
+        for dt, tau_d, start, sign in [
+            (1.0, 0.0, 0.0, 1),
+            (1.0, 0.5, 50.0, 1),
+            (0.5, 0.0, 35.0, 1),
+            (0.2, 1.5, 0.0, 1),
+            (2.0, 3.0, 60.0, -1),
+            (0.1, 0.4, 20.0, 1),
+        ]:
+            Kc, tau_i = sign * round(rng.uniform(1.2, 4), 1), round(rng.uniform(3, 9), 1)
+            errors = (rng.uniform(0.5, 3, 10) * rng.choice([-1, 1], 10)).round(1).tolist()
+            made.append((errors, Kc, tau_i, tau_d, dt, start))
+        return made
+
+    def moving_by(weights: Callable[[float, float], list[float]]) -> Callable[..., Array]:
+        """A velocity form whose weights on the errors are made from Δt/τI and τD/Δt."""
+        return lambda e, Kc, tau_i, tau_d, dt, start: (
+            start + Kc * lfilter(weights(dt / tau_i, tau_d / dt), [1, -1], e)
+        )
+
+    return Function(
+        _outputs,
+        cases,
+        {
+            "Those are the moves. Add each to the last output.": lambda *a: np.diff(
+                _outputs(*a), prepend=a[-1]
+            ),
+            "Start from `u_start`, where the valve is now.": lambda *a: _outputs(*a) - a[-1],
+            "The sample time is missing.": lambda e, Kc, tau_i, tau_d, dt, start: _outputs(
+                e, Kc, tau_i, tau_d, 1, start
+            ),
+            "Your D term acts as a first difference. A move needs a second difference, "
+            "and the older error must be shifted first.": moving_by(
+                lambda i, d: [1 + i + d, -1 - d]
+            ),
+            "Your P term uses the error itself. In a move it uses the change.": moving_by(
+                lambda i, d: [1 + i + d, -2 * d, d]
+            ),
+        },
+    )
+
+
+@question(
+    points=3,
+    given={"K": [0.8, 1.5, 2, 2.5], "tau1": [8, 10, 12], "tau2": [3, 4, 5], "dt": [0.5, 1, 2]},
+    derive=lambda q, rng: {"theta": 2 * q.dt, "deadline": 15 * q.dt},
+)
+def cancelling_pid(q: Given) -> Design:
+    """Put the zeros to work."""
+    process = zc.Process(ct.tf([q.K], np.convolve([q.tau1, 1], [q.tau2, 1])), q.theta)
+
+    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+        pid = zc.PID(design["Kc"], design["tau_i"], design["tau_d"], dt=q.dt)
+        run = zc.simulate(process, pid, 150 * q.dt, points=20)
+        return [
+            at_most(
+                "overshoot (%)",
+                run.overshoot,
+                2,
+                "It overshoots. If the zeros are on the poles, only the gain is left to blame.",
+            ),
+            at_most(
+                "settling time (s)",
+                run.settling_time,
+                q.deadline,
+                "It settles too late. Is the gain low, or has a zero missed its pole?",
+            ),
+            run,
+        ]
+
+    # A zero at z = exp(-Δt/τ) is the backward-difference form of (1 + lead s).
+    lead1, lead2 = (q.dt / math.expm1(q.dt / tau) for tau in (q.tau1, q.tau2))
+    times = {"tau_i": lead1 + lead2, "tau_d": lead1 * lead2 / (lead1 + lead2)}
+    Kc = 0.147 * times["tau_i"] / (q.K * q.dt)
+    return Design(
+        {"Kc": Kc, **times},
+        assess,
+        {"It overshoots": {"Kc": 1.5 * Kc, **times}, "too late": {"Kc": 0.6 * Kc, **times}},
+        within={"Kc": (-1e4, 1e4), "tau_i": (1e-3, 1e6), "tau_d": (0, 1e4)},
+    )

@@ -1,0 +1,267 @@
+"""Direct synthesis: targets, the minimal prototype, deadbeat control and what they cancel."""
+
+import math
+
+import control as ct
+import numpy as np
+from scipy.signal import lfilter
+
+import zcourse as zc
+from zcourse.grading import (
+    Choice,
+    Design,
+    Function,
+    Given,
+    Number,
+    Numbers,
+    Parts,
+    Requirement,
+    Transfer,
+    at_most,
+    question,
+)
+from zcourse.lessons.shared import SECOND_ORDER, first_order, three_of
+from zcourse.numerics.checks import Array
+from zcourse.numerics.polynomials import add, delayed
+from zcourse.systems.run import Run
+
+
+@question(given={"dt": [0.25, 0.5, 2], "theta": [4.3, 4.7, 6.4, 6.8, 8.6, 9.2]})
+def earliest_sample(q: Given) -> Number:
+    """The earliest that anything can happen."""
+    n = math.ceil(q.theta / q.dt)
+    return Number(
+        n,
+        {
+            "At that sample the first move is still inside the dead time.": n - 1,
+            "That is later than it need be. When does the output first leave zero?": n + 1,
+        },
+    )
+
+
+@question(
+    points=2,
+    given={"K": [0.5, 2, 2.5, 4], "tau": [4, 5, 6, 8, 10], "dt": [0.5, 2], "_N": [2, 3, 4]},
+    derive=lambda q, rng: {"theta": q._N * q.dt},
+)
+def prototype_controller(q: Given) -> Transfer:
+    """A minimal prototype by hand."""
+
+    def design(K: float = q.K, tau: float = q.tau, N: int = q._N) -> ct.TransferFunction:
+        return zc.minimal_prototype(zc.zoh(first_order(K, tau, N * q.dt), q.dt))
+
+    b, a = zc.coefficients(design())
+    return Transfer(
+        design(),
+        {
+            "Your target is a sample too quick. Count the dead time, and then the hold.": design(
+                N=q._N - 1
+            ),
+            "That is the controller for no dead time. Work out 1 - T again.": design(N=0),
+            "The process gain is missing. The controller holds the inverse of HG.": design(K=1),
+            "The process pole depends on the sample time as well as on τ.": design(
+                tau=q.tau * q.dt
+            ),
+            "The delay in T cancels the delay in HG, so none is left on top.": zc.zinv(
+                delayed(b, q._N + 1), a, q.dt
+            ),
+        },
+    )
+
+
+@question(points=2, given={"N": [1, 2, 3], "KL": [1.5, 2, 3, 4], "tauL": [2, 3, 4, 5, 6]})
+def prototype_load(q: Given) -> Numbers:
+    """What a load does."""
+    path = first_order(q.KL, q.tauL, 0)
+
+    def response(N: int, feedback: bool = True) -> Array:
+        process = first_order(1, 3, N)
+        Gc = zc.minimal_prototype(zc.zoh(process, 1)) if feedback else None
+        return zc.simulate(process, Gc, 7, dt=1, setpoint=0, load=1, load_path=path, points=1).yk
+
+    free = response(q.N, feedback=False)
+    return Numbers(
+        response(q.N),
+        {
+            "That is the response with no controller. Feedback multiplies it by 1 - T.": free,
+            "Your correction arrives a sample too soon. What is T?": response(q.N - 1),
+            "That is the part that the controller takes away, not the part that is left.": (
+                free - response(q.N)
+            ),
+            "The load path has no dead time, so y starts to move at once.": delayed(
+                response(q.N), q.N
+            )[:8],
+        },
+    )
+
+
+@question(points=3, given=SECOND_ORDER | {"N": [1, 2, 3]})
+def deadbeat_design(q: Given) -> Parts:
+    """Deadbeat by hand."""
+    B, A = np.array([0, q.b1, q.b2]), np.array([1, q.a1, q.a2])
+    HG = zc.zinv(delayed(B, q.N), A, 1)
+    Gc = zc.deadbeat(HG)
+    moves = np.cumsum(zc.inverse_z(ct.feedback(Gc, HG), 4))
+    first = np.cumsum(zc.inverse_z(ct.feedback(Gc * HG), q.N + 2))[-1]
+    return Parts(
+        gamma1=Number(
+            first,
+            {
+                "That is γ2, the second part of the rise.": 1 - first,
+                "Scale the target so that its gain is 1.": q.b1,
+            },
+        ),
+        moves=Numbers(
+            moves,
+            {
+                "Those are the changes in u. A step in r adds them up.": np.diff(moves, prepend=0),
+                "The controller acts at once. It is the output that waits.": delayed(moves, q.N)[
+                    :4
+                ],
+            },
+        ),
+        Gc=Transfer(
+            Gc,
+            {
+                "The dead time is missing from 1 - T.": zc.deadbeat(zc.zinv(B, A, 1)),
+                "That cancels the process zero, so it ripples.": zc.minimal_prototype(HG),
+                "That is U/R. The controller works on the error.": zc.zinv(A / B.sum(), [1], 1),
+                "The denominator is 1 - T, not 1 + T.": zc.zinv(
+                    A, add(np.array([B.sum()]), delayed(B, q.N)), 1
+                ),
+            },
+        ),
+    )
+
+
+FATES = {
+    "fine": "Something does go wrong. Where are the pole and the zero that Gc cancels?",
+    "rings": "Ringing that dies away needs a negative pole in U/R, inside the circle.",
+    "valve runs away": "For that, U/R = T/HG needs a pole outside the circle. Has it one?",
+    "load runs away": "For that, HG (1 - T) needs a pole outside the circle. Has it one?",
+}
+
+
+def _three_processes(q: Given, rng: np.random.RandomState) -> dict[str, float]:
+    """One kind for each of the four fates."""
+    stable, harmless = [0.7, 0.8, 0.9], [0.2, 0.3, 0.4]
+    return three_of(
+        rng,
+        (stable, harmless),
+        (stable, [-0.7, -0.8, -0.9]),
+        (stable, [-1.6, -1.3, 1.4, 1.8]),
+        ([1.1, 1.2, 1.3], harmless),
+    )
+
+
+@question(points=2, derive=_three_processes)
+def hidden_faults(q: Given) -> Parts:
+    """What the samples hide."""
+
+    def fate(name: str) -> Choice:
+        pole, zero = getattr(q, f"pole_{name}"), getattr(q, f"zero_{name}")
+        right = "rings" if zero < 0 else "fine"
+        if max(pole, abs(zero)) > 1:
+            right = "load runs away" if pole > 1 else "valve runs away"
+        return Choice(right, {hint: word for word, hint in FATES.items() if word != right})
+
+    return Parts(**{name: fate(name) for name in "ABC"})
+
+
+@question(points=3)
+def needed_moves(q: Given) -> Function:
+    """Run the process backwards."""
+
+    def cases(rng: np.random.RandomState) -> list[tuple[list[float], ...]]:
+        made = []
+        for zeros, poles in [(0, 1), (1, 2), (1, 1), (2, 3), (1, 2)]:
+            b = rng.uniform(0.1, 0.4) * np.atleast_1d(np.poly(rng.uniform(-0.9, -0.3, zeros)))
+            a, y = np.poly(rng.uniform(0.4, 0.9, poles)), rng.uniform(0.5, 1.5, 8)
+            made.append(tuple(values.round(3).tolist() for values in (np.r_[0, b], a, np.r_[0, y])))
+        return made
+
+    def right(b: list[float], a: list[float], y: list[float]) -> Array:
+        return lfilter(a, b[1:], y[1:])
+
+    def wrapped(b: list[float], a: list[float], y: list[float]) -> Array:
+        outputs = [sum(c * y[n - k] for k, c in enumerate(a)) for n in range(1, len(y))]
+        return lfilter([1], b[1:], outputs)
+
+    return Function(
+        right,
+        cases,
+        {
+            "Earlier moves still act, through b[2] and beyond. Allow for them.": lambda b, a, y: (
+                right(b[:2], a, y)
+            ),
+            "Each move is a sample late: u[n] must produce y[n+1].": lambda b, a, y: right(
+                b, a, [0, *y[:-1]]
+            ),
+            "The terms in past outputs have the wrong sign.": lambda b, a, y: right(
+                b, [1, *np.negative(a[1:])], y
+            ),
+            "The terms in earlier moves have the wrong sign.": lambda b, a, y: right(
+                [*b[:2], *np.negative(b[2:])], a, y
+            ),
+            "Before n = 0 the output is zero, but y[-1] is the end of the list.": wrapped,
+            "The lists may be longer than three. Use every coefficient.": lambda b, a, y: right(
+                b[:3], a[:3], y
+            ),
+        },
+    )
+
+
+def _valve_limit(q: Given, rng: np.random.RandomState) -> dict[str, float]:
+    """A little above the least peak that three moves allow."""
+    p1, p2 = math.exp(-1 / q.tau1), math.exp(-1 / q.tau2)
+    return {"limit": round(1.12 / (q.K * (1 - p1) * (1 - p2) * (1 + p1 + p2)), 1)}
+
+
+@question(
+    points=3,
+    given={"K": [0.5, 0.8, 1.2, 1.5], "tau1": [4, 6, 7, 8], "tau2": [2, 2.5, 3]},
+    derive=_valve_limit,
+)
+def gentle_deadbeat(q: Given) -> Design:
+    """Deadbeat for a small valve."""
+    process = zc.Process(ct.tf([q.K], np.convolve([q.tau1, 1], [q.tau2, 1])))
+    HG = zc.zoh(process, 1)
+    B, A = zc.coefficients(HG)
+
+    def spread(*weights: float) -> ct.TransferFunction:
+        return zc.direct_synthesis(HG, zc.zinv(np.convolve(B, weights) / B.sum(), [1], 1))
+
+    def assess(Gc: ct.TransferFunction) -> list[Requirement | Run]:
+        run = zc.simulate(process, Gc, 30, points=20)
+        return [
+            at_most(
+                "movement of u after n = 3",
+                np.abs(np.diff(run.uk[3:])).sum().round(6),
+                0.02 * q.limit,
+                "The valve is still moving after n = 3. Is U/R a polynomial, and how long is it?",
+            ),
+            at_most(
+                "2 % settling time (s)",
+                run.settling_time,
+                3,
+                "The output is not at the set point in time. Check the length and gain of T.",
+            ),
+            at_most(
+                "largest |u|",
+                np.abs(run.uk).max(),
+                q.limit,
+                "The valve cannot go that far. Write out each move, and share the work better.",
+            ),
+            run,
+        ]
+
+    c = 1 / (1 - A[1])
+    return Design(
+        spread(c, 1 - c),
+        assess,
+        {
+            "cannot go that far": zc.deadbeat(HG),
+            "still moving": zc.minimal_prototype(HG, gamma=[0.2, 0.5, 0.3]),
+            "not at the set point": spread(0.9 * c, 0.9 * (1 - c)),
+        },
+    )

@@ -1,0 +1,351 @@
+"""From data to firmware: a design project on one hidden oven for each student."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import control as ct
+import numpy as np
+
+import zcourse as zc
+from zcourse.grading import (
+    Design,
+    Function,
+    Given,
+    Number,
+    Requirement,
+    at_least,
+    at_most,
+    question,
+)
+from zcourse.grading.questions import Question
+from zcourse.numerics.responses import step_response
+from zcourse.systems.run import Run
+
+STEP_AT, LOG_EVERY, SENSOR_STEP, WILD = 40, 5, 0.25, -127.0
+DT, TRIAL, LIMITS, LOAD = 5, 900, (-30, 70), -15
+MODEL_RANGES = {"K": (0.01, 100), "tau": (1, 1e4), "theta": (0, 300)}
+
+
+class _OnTheOven(Question):
+    """A question whose numbers are drawn under the project's name, so that all share one oven."""
+
+    def given(self, student_id: object) -> Given:
+        return Question.given(replace(self, name="hidden_oven"), student_id)
+
+
+def _oven(rng: np.random.RandomState) -> dict[str, Any]:
+    """Two lags and a dead time, and their step test, with noise, rounding and one wild reading."""
+    K, slow = round(rng.uniform(1.6, 2.4), 2), int(rng.randint(100, 151))
+    fast, delay = round(slow * rng.uniform(0.10, 0.14)), round(slow * rng.uniform(0.13, 0.17))
+    step = int(rng.choice([25, 30, 35, 40]))
+    t, y = list(range(0, STEP_AT + 7 * slow, LOG_EVERY)), []
+    for now in t:
+        x = max(now - STEP_AT - delay, 0)
+        left = (slow * math.exp(-x / slow) - fast * math.exp(-x / fast)) / (slow - fast)
+        reading = 20 + K * (30 + step * (1 - left)) + rng.normal(0, 0.15)
+        y.append(SENSOR_STEP * round(reading / SENSOR_STEP))
+    y[rng.randint(25, 50)] = WILD
+    u = [30 + step * (now >= STEP_AT) for now in t]
+    log = {"t": np.array(t, float), "u": np.array(u, float), "y": np.array(y)}
+    return log | {"_K": K, "_slow": slow, "_fast": fast, "_delay": delay}
+
+
+def _project(
+    points: float, spec: Callable[[Given], dict[str, Any]] = lambda q: {}
+) -> Callable[[Callable[[Given], Any]], Question]:
+    """Like ``question``, on the student's oven. ``spec`` works out its limits from the oven."""
+
+    def derive(q: Given, rng: np.random.RandomState) -> dict[str, Any]:
+        oven = _oven(rng)
+        return oven | spec(Given(**oven))
+
+    return lambda answer: _OnTheOven(**vars(question(points=points, derive=derive)(answer)))
+
+
+def _process(q: Given, gain: float = 1, later: float = 0) -> zc.Process:
+    return zc.Process(
+        ct.tf([gain * q._K], [q._slow * q._fast, q._slow + q._fast, 1]), q._delay + later
+    )
+
+
+def _lost(q: Given) -> float:
+    """The time that no controller can win back: dead time, the fast lag and the hold."""
+    return float(q._delay + q._fast + DT / 2)
+
+
+def _model(q: Given) -> dict[str, float]:
+    """Close to the best first-order model."""
+    return {"K": q._K, "tau": 1.025 * q._slow, "theta": q._delay + 0.92 * q._fast}
+
+
+def _rise(q: Given) -> int:
+    """A set-point step that takes about 10 % more power to hold."""
+    return 5 * round(2 * q._K)
+
+
+@_project(points=1)
+def oven_gain(q: Given) -> Number:
+    """The oven's gain."""
+    step = q.u[-1] - q.u[0]
+    change = q._K * step
+    return Number(
+        q._K,
+        {
+            "Divide by the change in the power. It did not start from zero.": change / q.u[-1],
+            "Use the change in temperature, not its final value.": (20 + q._K * q.u[-1]) / step,
+            "Divide one change by the other, not the final values.": q._K + 20 / q.u[-1],
+            "That is upside down. The gain is output over input.": 1 / q._K,
+            "That is the change in temperature. How much of it is due to each percent?": change,
+        },
+        rtol=0.025,
+    )
+
+
+@question(points=3)
+def two_point_fit(q: Given) -> Function:
+    """Write the two-point method."""
+
+    def cases(rng: np.random.RandomState) -> list[tuple[np.ndarray, ...]]:
+        made = []
+        for start, u0, step, sign in [(0, 0, 1, 1), (9, 0, 40, 1), (14, 60, -20, 1), (5, 9, 8, -1)]:
+            dt = rng.choice([0.5, 2.0, 3.0])
+            t = dt * np.arange(-1.0, 200)
+            K = sign * rng.uniform(1.5, 3)
+            tau, theta = dt * rng.uniform(15, 25), dt * rng.uniform(4, 9)
+            y = rng.randint(15, 30) + K * step * step_response(t - start * dt, tau, theta)
+            made.append((t, u0 + step * (t >= start * dt), y))
+        return [tuple(case) for case in made]
+
+    def method(
+        after_step: bool = True,
+        by_change: bool = True,
+        factor: float = 1.5,
+        rising: bool = False,
+        rows_early: int = 0,
+    ) -> Callable[..., list[float]]:
+        def fit(t: np.ndarray, u: np.ndarray, y: np.ndarray) -> list[float]:
+            change, start = y[-1] - y[0], t[np.argmax(u != u[0]) - rows_early] * after_step
+            moved, whole = (y - y[0], change) if rising else (abs(y - y[0]), abs(change))
+            early, late = (t[np.argmax(moved >= p * whole)] - start for p in (0.283, 0.632))
+            tau = factor * (late - early)
+            return [change / (u[-1] - u[0] * by_change), tau, late - tau]
+
+        return fit
+
+    return Function(
+        method(),
+        cases,
+        {
+            "Measure the two times from the step, not from t = 0.": method(after_step=False),
+            "Your step is one row early. Take the first row with the new u.": method(rows_early=1),
+            "Divide by the change in u. It does not always start from 0.": method(by_change=False),
+            "The two points lie only two thirds of a time constant apart.": method(factor=1),
+            "Your test for the two points fails when y falls. Compare fractions of the change.": (
+                method(rising=True)
+            ),
+        },
+    )
+
+
+@_project(points=2)
+def oven_model(q: Given) -> Design:
+    """Fit the oven."""
+    t = np.linspace(0, 7 * q._slow, 400)
+    mean = math.sqrt(q._slow * q._fast)
+    truth = step_response(t, mean, q._delay, (q._slow + q._fast) / (2 * mean))
+
+    def assess(m: dict[str, float]) -> list[Requirement]:
+        gap = 100 * (m["K"] / q._K * step_response(t, m["tau"], m["theta"]) - truth)
+        return [
+            at_most(
+                "error in the final value (%)",
+                100 * abs(m["K"] / q._K - 1),
+                1.5,
+                "The gain is out. Did a wild reading get into the fit?",
+            ),
+            at_most(
+                "rms error (% of the change)",
+                np.sqrt(np.mean(gap**2)),
+                1,
+                "The gain is right, but the timing is out. Count the dead time from the step, "
+                "leave out any wild reading, and fit all the others by least squares.",
+            ),
+        ]
+
+    model = _model(q)
+    return Design(
+        model,
+        assess,
+        {
+            "The gain is out": model | {"K": 1.1 * q._K},
+            "the timing is out": model | {"theta": model["theta"] + STEP_AT},
+        },
+        within=MODEL_RANGES,
+    )
+
+
+@_project(points=2)
+def oven_sample_time(q: Given) -> Design:
+    """Choose the sample time."""
+    fit = zc.fit_fopdt(zc.StepTest(*(column[q.y != WILD] for column in (q.t, q.u, q.y))))
+
+    def assess(dt: float) -> list[Requirement]:
+        # The share of a sample for which a new input acts, and what that part adds to y.
+        acts = 1 - (fit.theta / dt + 1e-9) % 1
+        first = -math.expm1(-acts * dt / fit.tau)
+        zero = (-math.expm1(-dt / fit.tau) - first) / first
+        why = "Look at the fraction of a sample in theta / dt."
+        if acts < 0.02:
+            why = "Your theta / dt is a hair below a whole number, which is the worst place to be."
+        return [
+            at_least("sample time (s)", dt, 5, "The thermometer cannot be read that often."),
+            at_most("dt / tau", dt / fit.tau, 0.1, "That is too slow for the time constant."),
+            at_most("dt / theta", dt / fit.theta, 0.5, "The hold adds too much to the dead time."),
+            at_most("size of the zero of HG", abs(zero), 0.25, f"The zero is too large. {why}"),
+        ]
+
+    return Design(
+        fit.theta / 4.1,
+        assess,
+        {
+            "that often": 1.0,
+            "too slow": 30.0,
+            "fraction of a": fit.theta / 3.7,
+            "a hair below": fit.theta / 3.999,
+        },
+        within=(0.01, 1000),
+    )
+
+
+def _trial(process: zc.Process, controller: Any, **signals: Any) -> Run:
+    return zc.simulate(process, controller, TRIAL, limits=LIMITS, points=2, **signals)
+
+
+@_project(
+    points=4,
+    spec=lambda q: {
+        "rise": _rise(q),
+        "iae_step": round(2.7 * _rise(q) * _lost(q)),
+        "iae_load": round(1.3 * -LOAD * q._K * _lost(q)),
+    },
+)
+def oven_pi(q: Given) -> Design:
+    """Design for performance."""
+    oven = _process(q)
+
+    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+        pi = zc.PID(
+            design["Kc"], design["tau_i"], dt=DT, limits=LIMITS, p_weight=design["p_weight"]
+        )
+        step, load = _trial(oven, pi, setpoint=q.rise), _trial(oven, pi, setpoint=0, load=LOAD)
+        return [
+            at_most(
+                "IAE after the load (°C s)",
+                load.iae,
+                q.iae_load,
+                "The load is not removed well enough. If y creeps back, raise Kc / tau_i. "
+                "If it swings, lower it. The weight has no effect here.",
+            ),
+            at_most(
+                "overshoot (%)",
+                step.overshoot,
+                5,
+                "There is too much overshoot. Which setting acts on the set point alone?",
+            ),
+            at_most(
+                "IAE after the step (°C s)",
+                step.iae,
+                q.iae_step,
+                "The set point is followed too slowly. Is the weight lower than it need be?",
+            ),
+            step,
+        ]
+
+    good = {"Kc": 0.75 * q._slow / (q._K * _lost(q)), "tau_i": 2.8 * _lost(q), "p_weight": 0.5}
+    return Design(
+        good,
+        assess,
+        {
+            "load is not removed": good | {"tau_i": 3 * good["tau_i"]},
+            "too much overshoot": good | {"p_weight": 1},
+            "too slowly": good | {"p_weight": 0},
+        },
+        within={"Kc": (0.001, 1000), "tau_i": (1, 1e5), "p_weight": (0, 1)},
+    )
+
+
+@_project(
+    points=4, spec=lambda q: {"rise": _rise(q), "iae_worst": round(4.0 * _rise(q) * _lost(q))}
+)
+def oven_imc(q: Given) -> Design:
+    """Design for robustness."""
+    ovens = [_process(q), _process(q, gain=0.75), _process(q, gain=1.25, later=15)]
+
+    def assess(m: dict[str, float]) -> list[Requirement | Run]:
+        HG = zc.zoh(zc.Process(ct.tf([m["K"]], [m["tau"], 1]), m["theta"]), DT)
+        imc = zc.IMC(HG, math.exp(-DT / m["lam"]), limits=LIMITS)
+        runs = [_trial(oven, imc, setpoint=q.rise) for oven in ovens]
+        worst = max(runs, key=lambda run: run.overshoot)
+        return [
+            at_most(
+                "worst overshoot (%)",
+                worst.overshoot,
+                15,
+                "One oven overshoots too far: the design trusts its model too much.",
+            ),
+            at_most(
+                "worst IAE (°C s)",
+                max(run.iae for run in runs),
+                q.iae_worst,
+                "One oven is too sluggish: the design is more cautious than it need be.",
+            ),
+            worst,
+        ]
+
+    good = _model(q) | {"lam": 1.85 * _lost(q)}
+    return Design(
+        good,
+        assess,
+        {"overshoots too far": good | {"lam": 10}, "too sluggish": good | {"lam": 300}},
+        within=MODEL_RANGES | {"lam": (0.1, 1e4)},
+    )
+
+
+@question(points=3)
+def safe_moves(q: Given) -> Function:
+    """Make it fail safely."""
+
+    def cases(rng: np.random.RandomState) -> list[tuple[Any, ...]]:
+        made = []
+        for fault in (None, 140.0, WILD, math.nan, 0.0, 130.0):
+            r = float(rng.randint(60, 80))
+            errors = np.r_[rng.uniform(45, 55, 3), rng.uniform(2, 9, 4), -20, rng.uniform(1, 6, 4)]
+            readings = (r - errors).round(2).tolist()
+            if fault is not None:
+                readings[9] = fault
+            made.append((readings, r, round(rng.uniform(3, 5), 1), 10.0 * rng.randint(4, 9), 5.0))
+        return made
+
+    def firmware(
+        cure: str = "suspend", latch: bool = True, strict: bool = True
+    ) -> Callable[..., list[float]]:
+        def moves(readings: list[float], r: float, Kc: float, tau_i: float, dt: float) -> Any:
+            pi, made, off = zc.PID(Kc, tau_i, dt=dt, limits=(0, 100), anti_windup=cure), [], False
+            for y in readings:
+                off = (off and latch) or not (0 < y < 130 if strict else 0 <= y <= 130)
+                made.append(0.0 if off else pi.step(r, y))
+            return made
+
+        return moves
+
+    return Function(
+        firmware(),
+        cases,
+        {
+            "Your sum winds up. Skip an error that pushes further past a limit.": firmware("none"),
+            "Your heater comes back on after a fault. It must stay off.": firmware(latch=False),
+            "A reading of exactly 0 or 130 is a fault too.": firmware(strict=False),
+        },
+    )

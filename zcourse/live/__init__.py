@@ -1,0 +1,1 @@
+"""The live figure behind every slider, its controls, and the presenter."""
