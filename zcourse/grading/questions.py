@@ -18,6 +18,7 @@ from .verdict import Verdict
 
 Options = Mapping[str, Sequence[Any]]
 Derive = Callable[["Given", np.random.RandomState], Mapping[str, Any]]
+Hint = str | Callable[["Given"], str]
 
 
 class Given(SimpleNamespace):
@@ -64,6 +65,17 @@ class Question:
     options: Options
     derive: Derive | None
     answer: Callable[[Given], Answer]
+    hints: tuple[Hint, ...] = ()
+
+    @property
+    def lesson(self) -> int | None:
+        """The lesson of a stock question. A lecturer's own has none."""
+        homes = {module: lesson for lesson, module in course.modules(course.ANSWERS).items()}
+        return homes.get(self.answer.__module__)
+
+    def hints_for(self, student_id: object) -> list[str]:
+        """The hints, in this student's numbers."""
+        return [h if isinstance(h, str) else h(self.given(student_id)) for h in self.hints]
 
     def given(self, student_id: object) -> Given:
         """This student's numbers."""
@@ -86,7 +98,11 @@ class Question:
 
 
 def question(
-    *, points: float = 1, given: Options | None = None, derive: Derive | None = None
+    *,
+    points: float = 1,
+    given: Options | None = None,
+    derive: Derive | None = None,
+    hints: Sequence[Hint] = (),
 ) -> Callable[[Callable[[Given], Answer]], Question]:
     """Make a question of a function that takes the given numbers and returns the right answer.
 
@@ -99,6 +115,9 @@ def question(
     derive : function of ``(given, rng)``, optional
         Returns further values, such as a trace to look at. Names that start with an underscore
         are not shown.
+    hints : list
+        What ``q.hint()`` gives, in order. Each is Markdown text, or a function of the given
+        numbers that returns it. ``[[Heading]]`` links to that section of the lesson.
 
     Examples
     --------
@@ -116,10 +135,12 @@ def question(
             raise TypeError(f"given[{key!r}] must be a list of the values to choose from.")
     if not points > 0:
         raise ValueError(f"points must be greater than zero, not {points}.")
+    if isinstance(hints, str) or not all(isinstance(h, str) or callable(h) for h in hints):
+        raise TypeError("hints must be a list of texts, or of functions of q that return a text.")
 
     def make(answer: Callable[[Given], Answer]) -> Question:
         title = (inspect.getdoc(answer) or answer.__name__).splitlines()[0].rstrip(".")
-        return Question(answer.__name__, title, points, options, derive, answer)
+        return Question(answer.__name__, title, points, options, derive, answer, tuple(hints))
 
     return make
 

@@ -1,6 +1,7 @@
 """What a student's exercise notebook talks to."""
 
 import html
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -8,11 +9,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from .hints import NO_HINTS, Shown, Tutor
 from .problem_file import load_problems
 from .questions import Given, Question, normal_id, stock
 from .verdict import BLANK, LOOKS, Verdict
 
 FORMAT = 1
+MISSES_BEFORE_OFFER = 2
 
 
 class Later(Verdict):
@@ -48,14 +51,25 @@ def _from_handout(name: str, entry: Mapping[str, Any], own: Mapping[str, Questio
 
 
 class Asked(Given):
-    """One student's numbers for a question, as attributes, and ``check``."""
+    """One student's numbers for a question, as attributes, with ``check`` and ``hint``."""
 
-    __slots__ = ("check",)
+    __slots__ = ("_hint", "check")
     check: Callable[[Any], Verdict]
+    _hint: Callable[[int | None], Shown]
+
+    def hint(self, number: int | None = None) -> Shown:
+        """Show the next hint, or the one with this number."""
+        return self._hint(number) if hasattr(self, "_hint") else NO_HINTS
 
     def __repr__(self) -> str:
         shown = [f"    {k} = {brief(v)}" for k, v in vars(self).items() if not k.startswith("_")]
         return "\n".join(["Your numbers:", *shown]) if shown else "No numbers are needed here."
+
+
+def _variable(asked: Asked) -> str:
+    """What the notebook calls this question, such as q1."""
+    names = vars(sys.modules["__main__"]).items()
+    return next((name for name, value in names if value is asked and name[0] != "_"), "q")
 
 
 def brief(value: Any) -> str:
@@ -82,6 +96,8 @@ class Sheet:
         In place of a lesson: the questions of a handout, as ``zcourse assign`` writes them.
     version : int
         Of the notebook's format.
+    hints : bool
+        False in a handout that gives none.
 
     Examples
     --------
@@ -99,6 +115,7 @@ class Sheet:
         problems: str | Path | None = None,
         questions: Mapping[str, Mapping[str, Any]] | None = None,
         version: int = FORMAT,
+        hints: bool = True,
     ) -> None:
         if version > FORMAT:
             raise ValueError("This sheet was made by a newer zcourse. Please update the course.")
@@ -111,21 +128,38 @@ class Sheet:
             self._questions |= own
         else:
             self._questions = {n: _from_handout(n, entry, own) for n, entry in questions.items()}
+            for name, entry in questions.items():
+                if "hints" in entry:
+                    self._questions[name] = replace(self._questions[name], hints=(*entry["hints"],))
             if not normal_id(student_id):
                 print("Before you start, type your id between the quotes and run this cell again.")
         self._verdicts: dict[str, Verdict] = {}
+        if not hints:
+            self._questions = {n: replace(q, hints=()) for n, q in self._questions.items()}
+        self._tutors = {n: Tutor(q.lesson, questions is None) for n, q in self._questions.items()}
 
     def question(self, name: str) -> Asked:
         """Return your numbers for a question. Its ``.check(answer)`` marks your answer."""
         if name not in self._questions:
             raise ValueError(f"This sheet has no {name!r}. It has: {', '.join(self._questions)}.")
 
-        def check(answer: Any) -> Verdict:
-            self._verdicts[name] = self._questions[name].check(self._id, answer)
-            return self._verdicts[name]
+        question, tutor = self._questions[name], self._tutors[name]
 
-        asked = Asked(**vars(self._questions[name].given(self._id)))
-        asked.check = check
+        def check(answer: Any) -> Verdict:
+            verdict = self._verdicts[name] = question.check(self._id, answer)
+            if verdict.share == 1 or verdict.blank or not question.hints:
+                return verdict
+            tutor.misses += 1
+            if tutor.misses < MISSES_BEFORE_OFFER:
+                return verdict
+            offer = f"For a hint, run `{_variable(asked)}.hint()` in a new cell."
+            return replace(verdict, details=(*verdict.details, offer))
+
+        def hint(number: int | None) -> Shown:
+            return tutor.hint(question.hints_for(self._id), number, _variable(asked))
+
+        asked = Asked(**vars(question.given(self._id)))
+        asked.check, asked._hint = check, hint
         return asked
 
     def summary(self) -> "Summary":

@@ -19,7 +19,17 @@ from zcourse.grading import (
 )
 
 
-@question(given={"dt_ms": [4, 5, 8, 10, 16, 20, 25, 40, 50, 80, 125]})
+@question(
+    given={"dt_ms": [4, 5, 8, 10, 16, 20, 25, 40, 50, 80, 125]},
+    hints=[
+        "The Nyquist frequency is defined in [[Aliasing]].",
+        r"Turn the sample time into seconds. Then find the sampling rate, $f_s = 1/\Delta t$.",
+        lambda q: (
+            f"Your sampling rate is {1000 / q.dt_ms:.4g} Hz. "
+            "What is the fastest wave that still gets two samples in each cycle?"
+        ),
+    ],
+)
 def nyquist_frequency(q: Given) -> Number:
     """The Nyquist frequency."""
     fs = 1000 / q.dt_ms
@@ -34,7 +44,19 @@ def nyquist_frequency(q: Given) -> Number:
     )
 
 
-@question(points=2, given={"fs": [40, 50, 60, 80], "seen": [3, 4, 6, 7, 9, 11, 12]})
+@question(
+    points=2,
+    given={"fs": [40, 50, 60, 80], "seen": [3, 4, 6, 7, 9, 11, 12]},
+    hints=[
+        "[[Aliasing]] shows which frequencies give the same samples. See the demo's lower panel.",
+        r"A wave at $f$ is seen at $|f - m f_s|$. Set that equal to `seen`, and solve for $f$ with "
+        r"$m = 1$, then $m = 2$. Each $m$ gives two waves.",
+        lambda q: (
+            f"Your waves lie on either side of {q.fs} Hz and of {2 * q.fs} Hz. "
+            "That makes four. Keep the lowest three."
+        ),
+    ],
+)
 def suspects(q: Given) -> Numbers:
     """Which vibration was it?"""
     fs, seen = q.fs, q.seen
@@ -62,7 +84,19 @@ def suspects(q: Given) -> Numbers:
     )
 
 
-@question(points=2, given={"span": [150, 200, 250, 300, 400, 600], "error": [0.02, 0.04, 0.06]})
+@question(
+    points=2,
+    given={"span": [150, 200, 250, 300, 400, 600], "error": [0.02, 0.04, 0.06]},
+    hints=[
+        "[[Quantisation]] gives the size of a step, and the largest error of rounding.",
+        "Rounding is out by half a step at most. So how large may a step be, and how many such "
+        "steps fill the span?",
+        lambda q: (
+            f"You need at least {math.ceil(q.span / (2 * q.error))} steps. "
+            "With $b$ bits there are $2^b$. Find $b$, and then share the span among all of them."
+        ),
+    ],
+)
 def converter(q: Given) -> Parts:
     """Choose an ADC."""
     bits = math.ceil(math.log2(q.span / (2 * q.error)))
@@ -85,7 +119,19 @@ def converter(q: Given) -> Parts:
     )
 
 
-@question(points=2, given={"dt": [0.02, 0.025, 0.04, 0.05], "f": [1.5, 2.0, 2.5, 3.0, 3.5]})
+@question(
+    points=2,
+    given={"dt": [0.02, 0.025, 0.04, 0.05], "f": [1.5, 2.0, 2.5, 3.0, 3.5]},
+    hints=[
+        "[[The hold]] shows that a zero-order hold acts like a delay.",
+        r"A delay of $T$ seconds lags a wave by $\omega T$ radians, where $\omega = 2\pi f$. "
+        "How long is the delay of the hold?",
+        lambda q: (
+            f"Your crossover is at {2 * math.pi * q.f:.4g} rad/s, and the delay is "
+            f"{q.dt / 2:.4g} s. Find the lag, and turn it into degrees."
+        ),
+    ],
+)
 def hold_lag(q: Given) -> Number:
     """What the hold costs."""
     lag = 180 * q.f * q.dt
@@ -100,7 +146,16 @@ def hold_lag(q: Given) -> Number:
     )
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[Quantisation]] says what the codes are, and which voltage each one stands for.",
+        "Take three steps: find the size of one step, count the steps from `low` up to `v`, and "
+        "then round and clip that count.",
+        "Try `adc(1.3, -10, 10, 4)`. A step is 1.25 V, so `v` lies 9.04 steps above `low`. "
+        "The codes run from 0 to 15.",
+    ],
+)
 def adc(q: Given) -> Function:
     """Write an ADC."""
 
@@ -162,6 +217,16 @@ def _corner(q: Given) -> float:
         "reduction": [100, 150, 200],
     },
     derive=lambda q, rng: {"budget": round(_lag(q.crossover, _corner(q), 20), 1)},
+    hints=[
+        "[[The anti-alias filter]] gives the gain and lag of one stage. Then see [[The hold]].",
+        "The hum depends on `fc` alone, so choose that first. Two stages divide it by "
+        "$1 + (f/f_c)^2$. Take nearly the highest corner that will do, as it lags least.",
+        lambda q: (
+            "At the highest corner that will do, your two stages lag by "
+            f"{_lag(q.crossover, _corner(q), math.inf):.3g}° together. "
+            "What is left of the budget is for the hold, and that sets the lowest `fs`."
+        ),
+    ],
 )
 def front_end(q: Given) -> Design:
     """Design the front end."""

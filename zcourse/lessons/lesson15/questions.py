@@ -1,7 +1,7 @@
 """From data to firmware: a design project on one hidden oven for each student."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from zcourse.grading import (
     at_most,
     question,
 )
-from zcourse.grading.questions import Question
+from zcourse.grading.questions import Hint, Question
 from zcourse.numerics.responses import step_response
 from zcourse.systems.run import Run
 
@@ -53,7 +53,9 @@ def _oven(rng: np.random.RandomState) -> dict[str, Any]:
 
 
 def _project(
-    points: float, spec: Callable[[Given], dict[str, Any]] = lambda q: {}
+    points: float,
+    spec: Callable[[Given], dict[str, Any]] = lambda q: {},
+    hints: Sequence[Hint] = (),
 ) -> Callable[[Callable[[Given], Any]], Question]:
     """Like ``question``, on the student's oven. ``spec`` works out its limits from the oven."""
 
@@ -61,7 +63,8 @@ def _project(
         oven = _oven(rng)
         return oven | spec(Given(**oven))
 
-    return lambda answer: _OnTheOven(**vars(question(points=points, derive=derive)(answer)))
+    make = question(points=points, derive=derive, hints=hints)
+    return lambda answer: _OnTheOven(**vars(make(answer)))
 
 
 def _process(q: Given, gain: float = 1, later: float = 0) -> zc.Process:
