@@ -1,7 +1,5 @@
 """The polynomial work that the model-based designs share: delay, roots and common factors."""
 
-import inspect
-import warnings
 from typing import Any, NamedTuple
 
 import control as ct
@@ -10,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from . import checks
-from .checks import Array, DesignWarning
+from .checks import Array, warn  # noqa: F401
 from .polynomials import (
     add,
     coefficients,
@@ -240,14 +238,6 @@ def named(kind: str, found: Roots) -> str:
         f"{kind}{'s' if len(found) > 1 else ''} at z = {', '.join(places)}"
         f"{' and more' if len(upper) > 3 else ''}, {where} the unit circle"
     )
-
-
-def warn(message: str) -> None:
-    """Give a ``DesignWarning`` that points at the caller's own line."""
-    level, frame = 1, inspect.currentframe()
-    while frame and frame.f_globals.get("__package__") in (__package__, "zcourse.design"):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, DesignWarning, stacklevel=level)
 
 
 def samples(count: int) -> str:

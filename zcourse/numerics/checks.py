@@ -1,6 +1,8 @@
 """Checks on what users pass in. Each error names the cause and the fix."""
 
+import inspect
 import math
+import warnings
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -16,6 +18,14 @@ MAX_DELAY_SAMPLES = 100_000
 
 class DesignWarning(UserWarning):
     """The result is what you asked for, but it will not behave as you may hope."""
+
+
+def warn(message: str) -> None:
+    """Give a ``DesignWarning`` that points at the user's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("zcourse."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, DesignWarning, stacklevel=level)
 
 
 def number(value: Any, name: str) -> float:
