@@ -5,11 +5,12 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from .hints import NO_HINTS, Shown, Tutor
+from .private import Private, from_entry
 from .problem_file import load_problems
 from .questions import Given, Question, normal_id, stock
 from .verdict import BLANK, LOOKS, Verdict
@@ -18,32 +19,9 @@ FORMAT = 1
 MISSES_BEFORE_OFFER = 2
 
 
-class Later(Verdict):
-    """What a check says where only the lecturer has the right answer."""
-
-    def __repr__(self) -> str:
-        return self.diagnosis
-
-    def _repr_html_(self) -> str:
-        return f"<div>{html.escape(self.diagnosis)}</div>"
-
-
-class Private(Question):
-    """A question whose numbers are in the handout, and whose check is not."""
-
-    def check(self, student_id: object, attempt: Any) -> Verdict:
-        if attempt is ...:
-            return BLANK
-        return Later(0, f"This is marked after you hand in. Keep your answer in {self.name}.")
-
-
-def _withheld(given: Given) -> NoReturn:
-    raise ValueError("Only the lecturer has the check of this question.")
-
-
 def _from_handout(name: str, entry: Mapping[str, Any], own: Mapping[str, Question]) -> Question:
     if "lesson" not in entry and name not in own:
-        return Private(name, entry["title"], entry["points"], entry["given"], None, _withheld)
+        return from_entry(name, entry)
     known = stock(entry["lesson"]) if "lesson" in entry else own
     if name not in known:
         raise ValueError(f"This zcourse has no question {name!r}. Please update the course.")

@@ -13,6 +13,7 @@ from traitlets.config import Config
 import zcourse
 
 from ...grading import sheet
+from ...grading.private import Later
 from ...grading.verdict import Verdict
 
 # These install, draw, measure or wait, and none of them changes an answer.
@@ -58,7 +59,7 @@ def stand_in_sheet(numbers: Mapping[str, Mapping[str, Any]], checked: dict[str, 
 
             def check(answer: Any) -> Verdict:
                 checked[name] = answer
-                return sheet.Later(0)
+                return Later(0)
 
             asked = sheet.Asked(**numbers[name])
             asked.check = check
