@@ -33,11 +33,12 @@ def test_the_wheel_stands_alone(tmp_path):
     assert str(home) in run(python, "-c", "import zcourse; print(zcourse.__file__)")
 
     zcourse = Path(paths["scripts"]) / "zcourse"
-    run(zcourse, "init", "copy")
-    for folder in ("notebooks", "exercises"):
+    run(zcourse, "init", "copy", "--examples")
+    for folder in ("notebooks", "exercises", "examples"):
         assert sorted(p.name for p in tmp_path.glob(f"copy/{folder}/*.ipynb")) == sorted(
             p.name for p in ROOT.glob(f"{folder}/*.ipynb")
         )
+    assert (tmp_path / "copy/examples/cooling.py").is_file()
     lesson = "copy/notebooks/05_difference_equations.ipynb"  # it needs the C templates too
     assert " passed" in run(python, "-m", "pytest", "--nbval", "--nbval-current-env", lesson)
 

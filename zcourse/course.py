@@ -54,10 +54,10 @@ class Copied:
     different: list[Path] = field(default_factory=list)
 
 
-def init(target: Path, *, solutions: bool = False) -> Copied:
+def init(target: Path, *, solutions: bool = False, examples: bool = False) -> Copied:
     """Copy what is missing from ``target``. A file that is there already is never touched."""
     copied = Copied()
-    for folder in ["notebooks", "exercises", *["solutions"] * solutions]:
+    for folder in ["notebooks", "exercises", *["solutions"] * solutions, *["examples"] * examples]:
         for source in sorted((root() / folder).rglob("*")):
             name = source.relative_to(root())
             if source.is_dir() or any(part.startswith((".", "__")) for part in name.parts):

@@ -11,9 +11,9 @@ from .jupyter import ASSETS, serve
 DEFAULT_FOLDER = "my-course"
 
 
-def _copy(folder: Path, solutions: bool) -> course.Copied:
+def _copy(folder: Path, solutions: bool, examples: bool = False) -> course.Copied:
     try:
-        copied = course.init(folder, solutions=solutions)
+        copied = course.init(folder, solutions=solutions, examples=examples)
     except OSError as error:
         raise click.ClickException(
             f"Cannot write {error.filename}: {error.strerror}. Choose another folder."
@@ -26,9 +26,10 @@ def _copy(folder: Path, solutions: bool) -> course.Copied:
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
 @click.option("--solutions", is_flag=True, help="Copy the worked solutions too.")
-def init(folder: Path, solutions: bool) -> None:
+@click.option("--examples", is_flag=True, help="For lecturers: copy the examples of own questions.")
+def init(folder: Path, solutions: bool, examples: bool) -> None:
     """Copy the lessons and exercises to DIR. No file is ever overwritten."""
-    copied = _copy(folder, solutions)
+    copied = _copy(folder, solutions, examples)
     if copied.different:
         click.echo("These differ from the course's, through your work or an update. They are kept:")
         for name in copied.different:

@@ -56,6 +56,11 @@ def _seconds(context: click.Context, option: click.Option, value: float) -> floa
     metavar="QUESTION=POINTS",
     help="By a question's name, or its number in the handout. Repeat it for others.",
 )
+@click.option(
+    "--install-from",
+    metavar="ADDRESS",
+    help="For Colab or a hub: the handout's first cell installs the course from here.",
+)
 @click.option("--gradescope", is_flag=True, help="Write the autograder zip too.")
 @click.option("--replace", is_flag=True, help="Write over an assignment that is in DIR.")
 def assign(
@@ -63,6 +68,7 @@ def assign(
     out: Path,
     title: str | None,
     points: dict[str, float],
+    install_from: str | None,
     gradescope: bool,
     replace: bool,
 ) -> None:
@@ -84,7 +90,7 @@ def assign(
         if old and not (replace and (out / files.KEY).exists()):
             cure = ", or add --replace if it has not been handed out" * (out / files.KEY).exists()
             raise ValueError(f"{old[0]} is there already. Choose another folder{cure}.")
-        assignment = make_assignment(words, title, points)
+        assignment = make_assignment(words, title, points, install_from=install_from)
         key = assignment.key
         if any(source.resolve() in map(Path.resolve, old) for source in assignment.sources):
             raise ValueError(

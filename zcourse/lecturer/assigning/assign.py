@@ -13,6 +13,7 @@ from ... import course
 from ..blanking import BEGIN, blank_sheet
 from ..files import write_whole
 from .handout import compose, prelude
+from .install_cell import install_cell
 from .key import HANDOUT, PROBLEMS, SOLUTION, Key, check_points
 from .sources import Source, choose, stock_source
 
@@ -39,6 +40,8 @@ def make_assignment(
     words: Sequence[str],
     title: str | None = None,
     points: Mapping[str, float] | None = None,
+    *,
+    install_from: str | None = None,
 ) -> Assignment:
     """Put together the questions that the words name. ``points`` go by name or by new number."""
     sources = [choose(word) for word in words]
@@ -56,6 +59,9 @@ def make_assignment(
         HANDOUT: blank_sheet(compose(sources, key), key.questions),
         SOLUTION: compose(sources, key, PROBLEMS if private else None),
     }
+    if install_from is not None:
+        first = nbformat.v4.new_code_cell(install_cell(install_from), id="install")
+        notebooks[HANDOUT].cells.insert(0, first)
     files = {
         name: f"{nbformat.writes(notebook)}\n".encode() for name, notebook in notebooks.items()
     }

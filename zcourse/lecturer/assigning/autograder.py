@@ -7,10 +7,8 @@ from importlib import metadata
 from pathlib import Path
 
 from ...course import PACKAGE
+from .install_cell import SERVERS
 from .key import KEY, PROBLEMS
-
-# These serve notebooks, or test them. Marking needs none.
-UNUSED = ("jupyterlab", "voila", "nbval", "nbclient")
 
 SETUP = """\
 #!/usr/bin/env bash
@@ -42,7 +40,7 @@ exec "${AUTOGRADER_PYTHON:-$root/venv/bin/python}" -P -m zcourse.lecturer.markin
 def autograder_zip(folder: Path) -> bytes:
     """Pack the assignment in this folder."""
     needs = [need for need in metadata.requires("zcourse") or [] if "extra ==" not in need]
-    needs = [need for need in needs if re.split(r"\W", need)[0] not in UNUSED]
+    needs = [need for need in needs if re.split(r"\W", need)[0] not in SERVERS]
     files = {
         "setup.sh": SETUP.encode(),
         "run_autograder": RUN.encode(),
