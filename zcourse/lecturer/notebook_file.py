@@ -1,6 +1,7 @@
-"""The cells of a notebook, however it was saved. Outputs, ids and kernels are never looked at."""
+"""The cells of a notebook, however it was saved. Ids and kernels are never looked at."""
 
 import json
+import re
 from typing import Any, NamedTuple
 
 from ..datafiles.tables import detect_encoding
@@ -8,15 +9,24 @@ from ..datafiles.tables import detect_encoding
 MAX_BYTES = 50_000_000
 MAX_CELLS = 2000
 MAX_CODE = 1_000_000  # characters
+MAX_SHOWN = 10_000  # characters
+SHEET_SAYS = re.compile("✓ Right|^Your numbers:")
+CONFLICT = re.compile(r"^<{7}(?: .*)?\r?$", re.MULTILINE)
 
 
 class Cell(NamedTuple):
-    """One cell. ``number`` counts from 1; ``run_as`` is the number that Jupyter shows beside it."""
+    """One cell. ``number`` counts from 1; ``run_as`` is the number that Jupyter shows beside it.
+
+    The stored outputs earn nothing. ``shown`` is what the sheet said in them, and ``failed``
+    whether they hold an error: both only serve to explain a mark.
+    """
 
     number: int
     is_code: bool
     source: str
     run_as: int | None
+    shown: str = ""
+    failed: bool = False
 
 
 def parse_json(data: bytes, wanted: str = "a notebook") -> Any:
@@ -26,6 +36,12 @@ def parse_json(data: bytes, wanted: str = "a notebook") -> Any:
     text = _decode(data).strip("\ufeff\0\x1a \t\r\n")
     if not text:
         raise ValueError("The file is empty.")
+    if "<<<<<<<" in text and (conflict := CONFLICT.search(text)):
+        line = text.count("\n", 0, conflict.start()) + 1
+        raise ValueError(
+            f"The file holds a git merge conflict, from line {line}. Keep one of the two versions, "
+            "as with `git checkout --ours FILE`, and open it in Jupyter to see that it is whole."
+        )
     if not text.startswith("{"):
         kind = {"%": "a PDF", "<": "a web page"}.get(text[0], "something else")
         raise ValueError(f"The file is not {wanted}, but {kind}.")
@@ -76,4 +92,17 @@ def _cell(number: int, cell: dict[str, Any]) -> Cell:
     text = text.replace("\r\n", "\n").encode(errors="replace").decode()
     count = cell.get("execution_count", cell.get("prompt_number"))
     is_code = str(cell.get("cell_type")).strip().lower() not in ("markdown", "raw", "heading")
-    return Cell(number, is_code, text, count if type(count) is int else None)
+    stored = cell.get("outputs")
+    outputs = [o for o in stored if isinstance(o, dict)] if isinstance(stored, list) else []
+    shown = "\n".join(filter(SHEET_SAYS.search, map(_plain_text, outputs)))
+    failed = any(output.get("output_type") in ("error", "pyerr") for output in outputs)
+    run_as = count if type(count) is int else None
+    return Cell(number, is_code, text, run_as, shown[-MAX_SHOWN:], failed)
+
+
+def _plain_text(output: dict[str, Any]) -> str:
+    data = output.get("data")
+    text = data.get("text/plain") if isinstance(data, dict) else output.get("text")
+    return "".join(
+        part for part in (text if isinstance(text, list) else [text]) if type(part) is str
+    )

@@ -1,32 +1,26 @@
 """Marking one notebook. Its code runs elsewhere; only plain data is judged here."""
 
-import contextlib
-import signal
-import threading
-import warnings
-from collections.abc import Iterator
 from typing import Any
 
 import control as ct
 import numpy as np
 
-from ...grading.answers import Answer
 from ...grading.as_json import Unusable, decode, describe
-from ...grading.probing import Probe
 from ...grading.sheet import brief
 from ...grading.verdict import Verdict
 from ..assigning.key import Key
 from ..notebook_file import Cell
-from ..running import drive
 from ..running.channel import Stopped
+from ..running.drive import BLANK, Execution, Run, has_failed
 from ..running.host import Host
+from .causes import Causes
 from .charts import thin
+from .judging import Judge, Judged, is_tested
 from .matching import WrongAssignment, match_key
 from .records import Mark, Record
 
 MAX_ID = 100
 MAX_FAULTS = 20
-JUDGE_SECONDS = 60
 
 
 def mark_notebook(host: Host, cells: list[Cell], key: Key | None) -> Record:
@@ -35,55 +29,68 @@ def mark_notebook(host: Host, cells: list[Cell], key: Key | None) -> Record:
         key = match_key(cells, key)
     except WrongAssignment as error:
         return Record("wrong-assignment", [str(error)])
-    with drive.Execution(host) as run:
+    with Execution(host, cells, key.prelude, list(key.questions)) as execution:
         try:
-            run.plan(cells, key.prelude, list(key.questions))
+            execution.plan()
         except Stopped:
             return Record("unreadable", ["Python could not parse the code in this notebook."])
-        student = run.ids[0] if run.ids else ""
-        if len(student) > MAX_ID or not student.isprintable():
-            return Record("no-id", [f"The id is not plain text of at most {MAX_ID} characters."])
-        try:
-            numbers = {name: vars(q.given(student)) for name, q in key.questions.items()}
-            posed = {name: q.posed(student, key.secret) for name, q in key.questions.items()}
-        except Exception as error:  # a problem file can raise anything
-            note = f"The questions could not be set for this id: {error!r:.200}."
-            return Record("error", [note], student, key.title)
-        run.execute(student, numbers, {name: probe for name, (_, probe) in posed.items()})
+        student = execution.ids[0] if execution.ids else ""
+        for is_guess in (True, False):  # only running the code can tell an id that it works out
+            if len(student) > MAX_ID or not student.isprintable():
+                note = f"The id is not plain text of at most {MAX_ID} characters."
+                return Record("no-id", [note])
+            try:
+                judge = Judge(key, student)
+            except Exception as error:  # a problem file can raise anything
+                note = f"The questions could not be set for this id: {error!r:.200}."
+                return Record("error", [note], student, key.title)
+            real = execution.execute(student, judge.for_the_sheet(), judge.probes, judge.hear)
+            if not is_guess or real in ("", student):
+                break
+            student = real
+    return _record(key, judge, execution, cells)
 
-    record = Record("graded", [], student, key.title)
+
+def _record(key: Key, judge: Judge, execution: Execution, cells: list[Cell]) -> Record:
+    record = Record("graded", [], judge.student, key.title)
+    runs = execution.runs
+    faults = sorted((runs[-1] if runs[-1].finished else runs[0]).faults, key=lambda f: f.cell)
+    others = [other[:MAX_ID] for other in execution.ids if other != judge.student][:3]
+    causes = Causes(judge, cells, faults, execution.sources, others)
     for name, question in key.questions.items():
-        answer = decode(run.answers.get(name, drive.BLANK))
-        verdict = _verdict(name, answer, posed[name], run, record.notes)
-        details = list(verdict.details)
-        if student and _is_for_no_id(key, name, answer, posed[name][1], verdict):
-            details.append("This fits the numbers that were shown before you typed your id.")
-            record.notes.append(f"The answer {name} fits the numbers of an empty id.")
-        share, tested = verdict.share, _is_tested(posed[name][1])
-        given = (f"{k} = {brief(v)}" for k, v in numbers[name].items() if not k.startswith("_"))
+        run = _run_that_counts(name, runs)
+        found = judge.judged(name, run.answers.get(name, BLANK))
+        if name in key.lessons:
+            again = (judge.judged(name, other.answers.get(name, BLANK)) for other in runs)
+            found = max([found, *again, *judge.shown[name]], key=lambda one: one.verdict.share)
+        verdict = causes.explained(name, found)
+        record.notes += judge.notes(name, found) + causes.notes(name, found, run.checked.get(name))
+        given = (f"{k} = {brief(v)}" for k, v in judge.numbers[name].items() if k[0] != "_")
         record.marks.append(
             Mark(
                 name,
                 question.title,
-                question.points if share == 1 else round(share * question.points, 2),
+                question.points
+                if verdict.share == 1
+                else round(verdict.share * question.points, 2),
                 question.points,
                 verdict.status,
                 verdict.diagnosis,
-                details,
+                list(verdict.details),
                 ", ".join(given),
-                "" if verdict.blank or answer is ... or tested else _shown(answer)[:500],
+                "" if is_tested(judge.probes[name]) else _as_given(found, verdict),
                 thin(verdict.sketch) if verdict.sketch else None,
             )
         )
-    record.faults = [fault[:3] for fault in sorted(run.faults)[:MAX_FAULTS]]
-    record.notes += dict.fromkeys(run.stops.values())
-    if others := [other[:MAX_ID] for other in run.ids[1:4]]:
+    record.faults = [fault[:3] for fault in faults[:MAX_FAULTS]]
+    record.notes += [*dict.fromkeys(execution.stops.values()), *causes.conflicts()]
+    if others:
         record.notes.append(f"The notebook also has the id {', '.join(others)}.")
     earned = f"{record.score:g} of {record.max_score:g}"
-    if not student:
+    if not judge.student:
         record.status = "no-id"
         record.notes.insert(0, f"No student_id is filled in. With an empty id it earns {earned}.")
-    elif run.answers.keys() != key.questions.keys():
+    elif runs[0].answers.keys() != key.questions.keys():
         record.status = "timeout"
         record.notes.insert(0, f"It ran too long to be finished. Until then it earned {earned}.")
     elif all(mark.outcome == "blank" for mark in record.marks):
@@ -91,67 +98,16 @@ def mark_notebook(host: Host, cells: list[Cell], key: Key | None) -> Record:
     return record
 
 
-def _verdict(
-    name: str, answer: Any, posed: tuple[Answer, Probe], run: drive.Execution, notes: list[str]
-) -> Verdict:
-    try:
-        verdict = _judge(answer, *posed)
-    except Exception as error:
-        notes.append(f"The check of {name} failed ({error!r:.100}), so mark it yourself.")
-        return Verdict(0, "This answer could not be marked automatically.")
-    if not verdict.blank:
-        return verdict
-    if own := [fault for fault in run.faults if name in fault.names or fault.line.startswith(name)]:
-        # The first fault in the cell is the likeliest cause of the rest.
-        first = next(fault for fault in run.faults if fault.cell == own[-1].cell)
-        where = f"Cell {first.cell}, at `{first.line}`: {first.reason}"
-        return Verdict(0, "The code for this answer did not run.", (where,))
-    return Verdict(0, f"No answer was found in `{name}`.", blank=True)
+def _run_that_counts(name: str, runs: list[Run]) -> Run:
+    """The rescue counts after a failure, if it found an answer. The marks have no say in this."""
+    first, last = runs[0], runs[-1]
+    failed = first.faults or has_failed(first.answers.get(name, BLANK))
+    return last if failed and last.answers.get(name, BLANK) != BLANK else first
 
 
-def _judge(answer: Any, right: Answer, probe: Probe) -> Verdict:
-    with _deadline(JUDGE_SECONDS), warnings.catch_warnings(action="ignore"):
-        return right.judge(answer, probe)
-
-
-@contextlib.contextmanager
-def _deadline(seconds: float) -> Iterator[None]:
-    """A check may simulate a student's design. Where the system allows, that too has a limit."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
-        yield
-        return
-
-    def stop(*_: object) -> None:
-        raise TimeoutError(f"over {seconds:g} s")
-
-    before = signal.signal(signal.SIGPROF, stop)
-    signal.setitimer(signal.ITIMER_PROF, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_PROF, 0)
-        signal.signal(signal.SIGPROF, before)
-
-
-def _is_tested(probe: Probe) -> bool:
-    """Say whether the data are the results of tests, and not the answer itself."""
-    return (
-        "calls" in probe
-        or "points" in probe
-        or any(map(_is_tested, probe.get("parts", {}).values()))
-    )
-
-
-def _is_for_no_id(key: Key, name: str, answer: Any, probe: Probe, verdict: Verdict) -> bool:
-    """Say whether a wrong number was worked out before the id was typed."""
-    if verdict.share == 1 or verdict.blank or _is_tested(probe) or isinstance(answer, str | bool):
-        return False
-    try:
-        right, probe = key.posed_for_no_id[name]
-        # A design or a choice can fit other numbers by chance.
-        return not hasattr(right, "assess") and _judge(answer, right, probe).share == 1
-    except Exception:
-        return False
+def _as_given(found: Judged, verdict: Verdict) -> str:
+    answer = decode(found.data)
+    return "" if verdict.blank or answer is ... else _shown(answer)[:500]
 
 
 def _shown(answer: Any) -> str:

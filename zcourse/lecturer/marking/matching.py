@@ -8,8 +8,8 @@ from ...grading.sheet import FORMAT
 from ..assigning.key import Key
 from ..blanking import ASKS
 from ..notebook_file import Cell
+from ..running.steps import names_set
 
-SETS = re.compile(r"^[ \t]*(?:def +(\w+)|(\w+) *=(?!=))", re.MULTILINE)
 VERSION = re.compile(r"Sheet\([^)]{0,200}?\bversion *= *(\d{1,6})")
 
 
@@ -23,7 +23,7 @@ def match_key(cells: list[Cell], key: Key | None) -> Key:
     if any(int(version) > FORMAT for version in VERSION.findall(code)):
         raise WrongAssignment("This sheet was made by a newer zcourse. Please update the course.")
     asked = set(ASKS.findall(code))
-    names = asked | {one or other for one, other in SETS.findall(code)}
+    names = asked | names_set(code)
     if key is None:
         from ..assigning.assign import stock_key  # it needs nbformat, which takes seconds to load
 

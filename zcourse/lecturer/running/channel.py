@@ -15,6 +15,7 @@ MAX_PROCESSES = 32
 POLL = 0.25  # seconds
 LIBRARIES = 250_000_000  # bytes that a process may hold before its memory starts to count
 OUT_OF_MEMORY = b"memory\n"
+NO_TYPING = "It waits for typing, and nobody types while a notebook is marked."
 TOO_MUCH_MEMORY = "used too much memory, and was stopped"
 
 
@@ -37,7 +38,8 @@ class Channel:
         memory: int,
     ) -> None:
         self._processes, self._memory = processes, memory
-        self.spent = 0.0
+        self.spent = self._seconds = self._limit = self._waited = 0.0
+        self._computed: float | None = None
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         threading.Thread(target=self._talk, args=(requests, replies), daemon=True).start()
@@ -47,24 +49,38 @@ class Channel:
         self._outbox.put(None)
 
     def call(self, method: str, seconds: float, **arguments: Any) -> dict[str, Any]:
-        """Make one request of the ``Session``."""
+        """Make one request of the ``Session``. The reply may be a question, with the key "ask"."""
         return self.exchange(json.dumps([method, arguments]).encode() + b"\n", seconds)
 
-    def exchange(self, request: bytes, seconds: float) -> dict[str, Any]:
+    def tell(self, answer: dict[str, Any], seconds: float | None = None) -> dict[str, Any]:
+        """Answer such a question. Without ``seconds``, the last limit goes on running."""
+        return self.exchange(json.dumps(answer).encode() + b"\n", seconds)
+
+    def exchange(self, request: bytes, seconds: float | None) -> dict[str, Any]:
         """Send a line, and wait for one."""
+        if seconds is not None:
+            self._seconds, self._limit = seconds, self.spent + seconds
+            self._waited, self._computed = 0.0, None
         self._outbox.put(request)
-        limit, clock, computed = self.spent + seconds, time.monotonic(), None
         while True:
+            if self.spent > self._limit:
+                raise Stopped(f"was still running after {self._seconds:g} s, and was stopped")
+            line, start = None, time.monotonic()
             with contextlib.suppress(queue.Empty):
-                return _read(self._inbox.get(timeout=POLL))
-            before, (computed, running) = computed, self._look()
-            then, clock = clock, time.monotonic()
-            passed = min(clock - then, 4 * POLL)  # the computer itself may have slept
-            if running and before is not None and computed > before:
-                passed = min(passed, computed - before)
-            self.spent += passed
-            if self.spent > limit:
-                raise Stopped(f"was still running after {seconds:g} s, and was stopped")
+                line = self._inbox.get(timeout=POLL)
+            self._waited += time.monotonic() - start
+            if self._waited >= POLL:
+                self._count_time()
+            if line is not None:
+                return _read(line)
+
+    def _count_time(self) -> None:
+        before, (self._computed, running) = self._computed, self._look()
+        passed = min(self._waited, 4 * POLL)  # the computer itself may have slept
+        if running and before is not None and self._computed > before:
+            passed = min(passed, self._computed - before)
+        self.spent += passed
+        self._waited = 0
 
     def _talk(self, requests: IO[bytes], replies: IO[bytes]) -> None:
         while (request := self._outbox.get()) is not None:

@@ -1,9 +1,11 @@
-"""Taking one notebook through its statements, and bringing back its answers as plain data."""
+"""Taking one notebook through its cells, and bringing back its answers as plain data."""
 
 import base64
 import sys
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import cloudpickle
@@ -17,6 +19,7 @@ from .host import Host
 
 PATIENCE = 10  # a notebook has this many times the time of one statement
 MAX_STOPS = 20
+MAX_FAULTS = 100  # of one cell
 MAX_LINE = 120
 SET_UP_SECONDS = 30
 BLANK = {"blank": True}
@@ -31,98 +34,194 @@ class Fault(NamedTuple):
     names: Sequence[str] = ()
 
 
+@dataclass
+class Run:
+    """What one run of a notebook gave, as plain data.
+
+    ``checked`` holds what an answer's check was last given, where that was something else.
+    """
+
+    answers: dict[str, Any] = field(default_factory=dict)
+    checked: dict[str, Any] = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+    finished: bool = False
+
+    def add(self, cell: int, line: str, reason: str, names: Sequence[str]) -> None:
+        """Note a fault, once."""
+        fault = Fault(cell, str(line)[:MAX_LINE], str(reason)[:MAX_TEXT], names)
+        if fault not in self.faults:
+            self.faults.append(fault)
+
+
+def has_failed(answer: Any) -> bool:
+    """Say whether an answer, or any part of it, is blank or raised an error."""
+    if isinstance(answer, dict):
+        parts = answer.get("dict")
+        inside = list(parts.values()) if isinstance(parts, dict) else []
+        return answer == BLANK or "problem" in answer or has_failed(inside)
+    return isinstance(answer, list) and any(map(has_failed, answer))
+
+
 class Execution:
     """One notebook on its way: ``plan``, then ``execute``, inside a ``with`` block.
 
-    ``stops`` says what had to be stopped, by its cell and code.
+    Attributes
+    ----------
+    runs : list of Run
+        The notebook as Jupyter runs it, and then its rescue, if it failed and can be run otherwise.
+    stops : dict
+        What had to be stopped, in words.
+    sources : dict
+        After a failure, the names that each answer may rest on.
     """
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, cells: list[Cell], prelude: list[str], names: list[str]) -> None:
         self.ids: list[str] = []
-        self.faults: list[Fault] = []
-        self.answers: dict[str, Any] = {}
-        self.stops: dict[tuple[int, str], str] = {}
+        self.runs: list[Run] = []
+        self.stops: dict[tuple[Any, ...], str] = {}
+        self.sources: dict[str, list[str]] = {}
         self._host, self._stack = host, ExitStack()
-        self._steps: list[Any] = []
+        self._cells, self._prelude, self._names = cells, prelude, names
+        self._timeout, self._stopped = host.conditions.timeout, 0
 
     def __enter__(self) -> "Execution":
-        self._channel = self._stack.enter_context(self._host.session())
+        self._restart()
         return self
 
     def __exit__(self, *details: object) -> None:
         self._stack.close()
 
-    def plan(self, cells: list[Cell], prelude: list[str], names: list[str]) -> None:
-        """Find the ids and the statements. Even that is done at a distance: parsers can crash."""
-        reply = self._channel.call(
-            "plan", SET_UP_SECONDS, cells=cells, prelude=prelude, names=names
-        )
-        self.ids, self._steps = reply["ids"], reply["steps"]
-        self.faults = [
-            Fault(n, line[:MAX_LINE], why[:MAX_TEXT]) for n, line, why in reply["faults"]
-        ]
+    def _restart(self) -> None:
+        self._stack.close()
+        self._channel = self._stack.enter_context(self._host.session())
+        self._planned = False
+
+    def plan(self) -> None:
+        """Find the ids and the moments. Even that is done at a distance: parsers can crash."""
+        cells = [cell[:4] for cell in self._cells]
+        reply = self._channel.call("plan", SET_UP_SECONDS, cells=cells, names=self._names)
+        self.ids, self._plan, self._planned = self.ids or reply["ids"], reply["plan"], True
 
     def execute(
-        self, student: str, numbers: Mapping[str, Mapping[str, Any]], probes: Mapping[str, Probe]
-    ) -> None:
-        """Fill in the answers. After a hang or crash, start again without that statement."""
-        packed, left = _pack(numbers), PATIENCE * self._host.conditions.timeout
+        self,
+        student: str,
+        questions: Mapping[str, Mapping[str, Any]],
+        probes: Mapping[str, Probe],
+        hear: Callable[[dict[str, Any]], dict[str, Any]],
+    ) -> str:
+        """Fill in ``runs``, and return the id that the sheet was given, if that is known.
+
+        ``questions`` are for ``install_sheet``, and ``hear`` answers what that sheet asks.
+        """
+        if self.runs:
+            self.runs, self.stops, self._stopped = [], {}, 0
+            self._restart()
+        self._set_up = {"student": student, "questions": _pack(questions)}
+        self._probes, self._hear, real_id = probes, hear, ""
+        first = self._go(self._plan, rescuing=False)
+        if not first.finished:
+            return real_id
+        with suppress(Stopped):
+            real_id = str(self._channel.call("student", SET_UP_SECONDS).get("id", ""))
+            if first.faults or has_failed(list(first.answers.values())):
+                self._rescue(first)
+        return real_id
+
+    def _rescue(self, first: Run) -> None:
+        if not self._planned:
+            self.plan()
+        review = self._channel.call("review", SET_UP_SECONDS, prelude=self._prelude)
+        if "plan" not in review:
+            return
+        self.sources = review["sources"]
+        if review["plan"] != self._plan or (review["lost"] and first.faults):
+            self._restart()
+            second = self._go(review["plan"], rescuing=True)
+            unparsed = Run()
+            for fault in review["faults"][:MAX_FAULTS]:
+                unparsed.add(*fault)
+            second.faults[:0] = unparsed.faults
+
+    def _go(self, plan: list[Any], *, rescuing: bool) -> Run:
+        """Make one run. After a hang or crash, start it again without that statement."""
+        self.runs.append(run := Run())
+        left = PATIENCE * self._timeout
         while True:
-            self._channel.call("prepare", SET_UP_SECONDS, student=student, numbers=packed)
+            self._channel.call("prepare", SET_UP_SECONDS, rescuing=rescuing, **self._set_up)
             try:
+                for source in self._prelude:
+                    self._run(Run(), left, [], cell=0, source=source, count=0, stale=[])
+                self._channel.spent = 0  # the handout's own set-up is not held against the student
                 # An answer that is still blank at its moment gets another look at the end.
-                for step in [*self._steps, *probes]:
+                for item in [*plan, *self._names]:
                     if self._channel.spent > left:
-                        break
-                    if isinstance(step, str):
-                        self._answer(step, probes[step])
-                    else:
-                        self._run(*step)
-                return
+                        return run
+                    if not isinstance(item, str):
+                        self._run(run, left, **item)
+                    elif run.answers.get(item, BLANK) == BLANK:
+                        self._read(run, item)
+                self._hear({"ask": "summary"})
+                run.finished = True
+                return run
             except Stopped:
                 left -= self._channel.spent
-                if left <= 0 or len(self.stops) >= MAX_STOPS:
-                    return
-            self._stack.close()
-            self._channel = self._stack.enter_context(self._host.session())
+                self._stopped += 1
+                if left <= 0 or self._stopped >= MAX_STOPS:
+                    return run
+            self._restart()
 
-    def _answer(self, name: str, probe: Probe) -> None:
-        if self.answers.get(name, BLANK) != BLANK:
-            return
+    def _read(self, run: Run, name: str) -> None:
         try:
-            reply = self._channel.call(
-                "answer", self._host.conditions.timeout, name=name, probe=probe
-            )
-            self.answers[name] = reply.get("answer")
+            if (name,) not in self.stops:
+                probe = self._probes[name]
+                reply = self._channel.call("answer", self._timeout, name=name, probe=probe)
+                while "ask" in reply:
+                    reply = self._channel.tell(self._consult(reply))
+                run.answers[name], run.checked[name] = reply.get("answer"), reply.get("checked")
         except Stopped as stop:
-            self.stops[0, name] = f"The answer {name} {stop}."
-            self.answers[name] = {"problem": f"When it was tested, your answer {stop}."}
+            self.stops[name,] = f"The answer {name} {stop}."
+            run.answers[name] = {"problem": f"When it was tested, your answer {stop}."}
             raise
 
-    def _run(self, cell: int, source: str, names: list[str]) -> None:
-        if (cell, source) in self.stops:
+    def _run(self, run: Run, left: float, sets: list[str], **request: Any) -> None:
+        cell, channel = request["cell"], self._channel
+        place, line = "", request["source"].partition("\n")[0]  # of the statement under way
+        statements = len(request["source"])  # more than there can be
+        if (cell, place, line) in self.stops:
             return
-        line = source.partition("\n")[0][:MAX_LINE]
-        seconds = self._host.conditions.timeout
-        if not cell:  # the handout's own imports, whose time is not held against the student
-            seconds = max(seconds, SET_UP_SECONDS)
         try:
-            reply = self._channel.call("run", seconds, source=source)
-        except Stopped as stop:
-            self.stops[cell, source] = f"Cell {cell} {stop}."
-            self.faults.append(Fault(cell, line, f"It {stop}.", names))
+            reply = channel.call("run", max(self._timeout, SET_UP_SECONDS), **request)
+            while "ask" in reply:
+                if reply["ask"] != "statement" or (statements := statements - 1) < 0:
+                    reply = channel.tell(self._consult(reply))
+                    continue
+                place, line = str(reply["place"]), str(reply["line"])
+                if stop := self.stops.get((cell, place, line)):
+                    run.add(cell, line, stop.replace(f"Cell {cell}", "It", 1), sets)
+                go = not stop and channel.spent <= left
+                reply = channel.tell({"go": go}, self._timeout if go else SET_UP_SECONDS)
+        except Stopped as stopped:
+            self.stops[cell, place, line] = f"Cell {cell} {stopped}."
+            run.add(cell, line, f"It {stopped}.", sets)
             raise
-        if not cell:
-            self._channel.spent = 0
-        elif "error" in reply:
-            fault = Fault(cell, line, str(reply["error"])[:MAX_TEXT], names)
-            if fault not in self.faults:
-                self.faults.append(fault)
+        for fault in reply["faults"][:MAX_FAULTS]:
+            run.add(cell, *fault)
+        # A function can set an answer through `global`, after the moment that was planned.
+        for name in reply["changed"]:
+            if name in run.answers and name not in sets:
+                self._read(run, name)
+
+    def _consult(self, question: dict[str, Any]) -> dict[str, Any]:
+        """A check takes the notebook's time, as it does in Jupyter."""
+        start = time.thread_time()
+        answer = self._hear(question)
+        self._channel.spent += time.thread_time() - start
+        return answer
 
 
-def _pack(numbers: Mapping[str, Mapping[str, Any]]) -> str:
+def _pack(questions: Mapping[str, Mapping[str, Any]]) -> str:
     """Pickle a student's numbers. A function among them travels whole, without its problem file."""
     for name in course.modules(course.ANSWERS).values():
         if module := sys.modules.get(name):
             cloudpickle.register_pickle_by_value(module)
-    return base64.b64encode(cloudpickle.dumps(numbers)).decode()
+    return base64.b64encode(cloudpickle.dumps(questions)).decode()

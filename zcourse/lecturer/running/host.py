@@ -21,6 +21,8 @@ from . import sandbox
 from .channel import Channel, Stopped
 
 START_SECONDS = 300  # for the imports, on a slow disk under a virus scanner
+# For a notebook that starts an installer itself, where no sandbox would stop it.
+NO_INSTALLING = "PIP_DRY_RUN PIP_NO_INDEX UV_OFFLINE CONDA_DRY_RUN MAMBA_DRY_RUN"
 SERVER = [sys.executable, "-P", "-B", "-m", "zcourse.lecturer.running.server"]
 
 
@@ -188,6 +190,7 @@ def _environment(home: str) -> dict[str, str]:
         "PYTHONUTF8": "1",
         "MPLBACKEND": "agg",
         "MALLOC_ARENA_MAX": "1",
+        **dict.fromkeys(NO_INSTALLING.split(), "1"),
         **dict.fromkeys(places.split(), home),
         **dict.fromkeys(threads.split(), "1"),
         **{name: os.environ[name] for name in needed if name in os.environ},

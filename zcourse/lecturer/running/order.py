@@ -1,11 +1,12 @@
-"""The order in which a notebook's statements run, and the moment at which each answer is read.
+"""The order in which a notebook's cells run, and the moment at which each answer is read.
 
-A notebook that runs from top to bottom keeps its order. The order never depends on the marks.
+``as_written`` is Jupyter's order. ``rescued`` is for a notebook that has failed in that order.
+Neither depends on the marks.
 """
 
 import builtins
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .steps import Step
 
@@ -14,10 +15,24 @@ Known = dict[str, set[str]]  # each name that is set, with the names that it nee
 
 @dataclass(eq=False)
 class Block:
-    """The statements of one cell, and the answers to read after them."""
+    """A cell to run, or with ``answer`` the moment to read that.
+
+    Attributes
+    ----------
+    count : int
+        Its number in ``Out`` after Restart and Run All, or 0 if it has none.
+    run_as : int, optional
+        The number that it had when the student ran it.
+    stale : tuple of str
+        The names whose three dots here would take the place of an answer.
+    """
 
     steps: list[Step]
+    number: int = 0
+    source: str = ""
+    count: int = 0
     run_as: int | None = None
+    stale: tuple[str, ...] = ()
     answer: str | None = None
 
     def binds(self, name: str) -> bool:
@@ -25,16 +40,23 @@ class Block:
         return any(name in step.binds for step in self.steps)
 
 
-def arrange(
+def as_written(cells: list[Block], names: Sequence[str]) -> list[Block]:
+    """Return the cells from the top, and between them the answers to read."""
+    blocks = _with_answers(_without_placeholders(cells, []), names)
+    whole = {cell.number: cell for cell in cells}
+    return [block if block.answer else whole[block.number] for block in blocks]
+
+
+def rescued(
     prelude: list[Step], cells: list[Block], spare: list[Block], names: Sequence[str]
-) -> list[Step | str]:
-    """Return the statements to run, and between them the names of the answers to read.
+) -> list[Block]:
+    """The same, in an order in which each name is set before it is needed.
 
     ``spare`` are text cells that hold Python. They run only to set a name that no code cell sets.
     """
     cells = _without_placeholders(_as_the_student_ran(cells), spare)
     cells = _with_answers(cells, names)
-    plan: list[Step | str] = [*prelude]
+    plan: list[Block] = []
     known: Known = {}
     _learn(prelude, known)
     moved: set[Block] = set()
@@ -49,13 +71,24 @@ def arrange(
             moved.update(providers[0])
             for provider in providers[0]:
                 run(provider)
-        plan.extend([block.answer] if block.answer else block.steps)
+        plan.append(block)
         _learn(block.steps, known)
 
     for block in cells:
         moved.add(block)
         run(block)
     return plan
+
+
+def sources_of(name: str, cells: list[Block]) -> set[str]:
+    """The names that an answer may rest on, its own among them."""
+    steps = [step for cell in cells for step in cell.steps]
+    found, size = {name}, 0
+    while size < (size := len(found)):
+        for step in steps:
+            if step.binds & found or (step.changes & found and not step.checks):
+                found |= step.reads | step.reads_later
+    return found
 
 
 def _learn(steps: Iterable[Step], known: Known) -> None:
@@ -128,7 +161,14 @@ def _without_placeholders(cells: list[Block], spare: list[Block]) -> list[Block]
     def stale(step: Step) -> bool:
         return step.is_placeholder and bool(step.binds) and step.binds <= answered
 
-    return [Block([step for step in cell.steps if not stale(step)]) for cell in cells]
+    return [
+        replace(
+            cell,
+            steps=[step for step in cell.steps if not stale(step)],
+            stale=tuple(name for step in cell.steps if stale(step) for name in step.binds),
+        )
+        for cell in cells
+    ]
 
 
 def _with_answers(cells: list[Block], names: Sequence[str]) -> list[Block]:
@@ -153,6 +193,6 @@ def _with_answers(cells: list[Block], names: Sequence[str]) -> list[Block]:
             set_so_far |= step.binds
             settled |= step.checks & set_so_far
     blocks = []
-    for i, cell in enumerate([Block([]), *cells], start=-1):
+    for i, cell in enumerate(cells):
         blocks += [cell, *(Block([], answer=name) for name in names if moments[name] == i)]
     return blocks

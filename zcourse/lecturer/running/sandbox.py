@@ -17,6 +17,12 @@ SCRATCH_BYTES = 200_000_000
 SYSTEM = """/bin /lib /lib32 /lib64 /usr/bin /usr/lib /usr/lib32 /usr/lib64 /usr/libexec
 /usr/local/lib /usr/share/fonts /usr/share/matplotlib /usr/share/zoneinfo /etc/alternatives
 /etc/ld.so.cache /etc/matplotlibrc /nix/store"""
+APPARMOR = Path("/proc/sys/kernel/apparmor_restrict_unprivileged_userns")
+APPARMOR_CURE = (
+    "To allow it, run `sudo apt install apparmor-profiles`, then `sudo cp "
+    "/usr/share/apparmor/extra-profiles/bwrap-userns-restrict /etc/apparmor.d/`, then "
+    "`sudo systemctl reload apparmor`"
+)
 
 
 def libraries() -> list[str]:
@@ -95,4 +101,9 @@ def obstacle() -> str:
         return "bubblewrap is not installed"
     trial = subprocess.run([*command(), sys.executable, "-c", ""], capture_output=True, env={})
     said = trial.stderr.decode(errors="replace").strip()[-200:]
-    return f"bubblewrap does not work here ({said})" if trial.returncode else ""
+    if not trial.returncode:
+        return ""
+    restricted = APPARMOR.is_file() and APPARMOR.read_text().strip() == "1"
+    if "RTM_NEWADDR" in said or (restricted and "uid map" in said):
+        return f"AppArmor refuses bubblewrap, as Ubuntu does from 24.04 ({said}). {APPARMOR_CURE}"
+    return f"bubblewrap does not work here ({said})"

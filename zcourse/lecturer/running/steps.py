@@ -1,6 +1,6 @@
 """From the text of a cell to its statements, and the names that each one reads and sets.
 
-Statements run one at a time, so that one which fails takes no others with it.
+None of this decides what runs first. It tells when to read an answer, and how to rescue a notebook.
 """
 
 import ast
@@ -8,13 +8,14 @@ import re
 import symtable
 import textwrap
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from IPython.core.inputtransformer2 import TransformerManager
 
-FLAGS = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
 MAX_REPAIRS = 20
 TIMING = re.compile(r"\A\s*%%(?:time|capture|prun)\b.*|^([ \t]*)%time[ \t]+", re.MULTILINE)
 CONTINUES = re.compile(r"[\s)\]}#]|$|(else|elif|except|finally)\b")
+SETS = re.compile(r"^[ \t]*(?:def +(\w+)|(\w+) *=(?!=))", re.MULTILINE)
 DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 
 
@@ -32,7 +33,6 @@ class Step:
         The questions that it asks, and the names that it passes to a check.
     """
 
-    cell: int
     source: str
     node: ast.stmt
     binds: set[str] = field(default_factory=set)
@@ -52,32 +52,48 @@ class Step:
         return isinstance(node, ast.Assign) and _dots(node.value)
 
 
+class BadLine(NamedTuple):
+    """A line that is not Python, with the names that its statement seems to set."""
+
+    line: str
+    reason: str
+    names: list[str]
+
+
 def _dots(node: ast.expr | None) -> bool:
     if isinstance(node, ast.Dict):
         return bool(node.values) and all(map(_dots, node.values))
     return isinstance(node, ast.Constant) and node.value is ...
 
 
-def split(cell: int, source: str) -> tuple[list[Step], list[tuple[str, str]]]:
-    """Return the statements of a cell, and each line that is not Python with the reason."""
-    lines = textwrap.dedent(TIMING.sub(lambda match: match[1] or "", source)).split("\n")
-    faults: list[tuple[str, str]] = []
+def split(source: str) -> tuple[list[Step], list[BadLine], str]:
+    """Return a cell's statements, its bad lines, and its text without those and without timers."""
+    untimed = TIMING.sub(lambda match: match[1] or "", source)
+    lines = textwrap.dedent(untimed).split("\n")
+    faults: list[BadLine] = []
     for _ in range(MAX_REPAIRS):
         try:
-            return [_step(cell, node) for node in _parse("\n".join(lines))], faults
+            text = "\n".join(lines)
+            return [analyse(node) for node in _parse(text)], faults, text if faults else untimed
         except SyntaxError as error:
             at = min(max((error.lineno or 1) - 1, 0), len(lines) - 1)
-            faults.append((lines[at].strip(), f"SyntaxError: {error.msg}"))
-            _cut(lines, at, unfinished=error.msg.startswith("expected an indented block"))
+            line = lines[at].strip()
+            cut = _cut(lines, at, unfinished=error.msg.startswith("expected an indented block"))
+            faults.append(BadLine(line, f"SyntaxError: {error.msg}", sorted(names_set(cut))))
         except (ValueError, RuntimeError, MemoryError) as error:
-            return [], [(lines[0], f"{type(error).__name__}: {error}")]
-    return [], faults[:1]
+            return [], [BadLine(lines[0], f"{type(error).__name__}: {error}", [])], ""
+    return [], faults[:1], ""
 
 
-def code_in_text(cell: int, source: str) -> list[Step]:
+def names_set(text: str) -> set[str]:
+    """The names that code seems to set, even if it is not Python."""
+    return {function or variable for function, variable in SETS.findall(text)}
+
+
+def code_in_text(source: str) -> list[Step]:
     """The statements of a text cell, if all of it is Python."""
     try:
-        return [_step(cell, node) for node in ast.parse(source).body]
+        return [analyse(node) for node in ast.parse(source).body]
     except (SyntaxError, ValueError, RuntimeError, MemoryError):
         return []
 
@@ -91,19 +107,21 @@ def _parse(source: str) -> list[ast.stmt]:
         return ast.parse((top[0] if top else "") + TransformerManager().transform_cell(source)).body
 
 
-def _cut(lines: list[str], at: int, *, unfinished: bool) -> None:
-    """Blank out the whole top-level statement round a line, or the unfinished one before it."""
+def _cut(lines: list[str], at: int, *, unfinished: bool) -> str:
+    """Take out the whole top-level statement round a line, or the unfinished one before it."""
     start = at - 1 if unfinished and at else at
     while start > 0 and CONTINUES.match(lines[start]):
         start -= 1
     stop = start + 1
     while stop < len(lines) and CONTINUES.match(lines[stop]):
         stop += 1
-    lines[start:stop] = [""] * (stop - start)
+    cut, lines[start:stop] = lines[start:stop], [""] * (stop - start)
+    return "\n".join(cut)
 
 
-def _step(cell: int, node: ast.stmt) -> Step:
-    step = Step(cell, ast.unparse(node), node)
+def analyse(node: ast.stmt) -> Step:
+    """Find what a statement reads and sets."""
+    step = Step(ast.unparse(node), node)
     try:
         table = symtable.symtable(step.source, "cell", "exec")
     except SyntaxError:  # such as a stray return: running it says so
