@@ -13,13 +13,22 @@ def leave_unpainted() -> None:
     def nothing(*args: Any, **kwargs: Any) -> None:
         pass
 
+    def show(*args: Any, **kwargs: Any) -> None:
+        close_figures()
+
+    def whole(figure: Figure, *args: Any, **kwargs: Any) -> Any:
+        return figure.bbox_inches
+
+    def without_ticks(axis: Axis) -> list[Any]:
+        return [axis.label, axis.offsetText]
+
     plt.switch_backend("agg")
-    vars(plt).update(show=lambda *args, **kwargs: plt.close("all"), pause=nothing)
+    vars(plt).update(show=show, pause=nothing)
     for owner, name, cheap in [
         (Figure, "draw", nothing),
         (Figure, "tight_layout", nothing),
-        (Figure, "get_tightbbox", lambda figure, *args, **kwargs: figure.bbox_inches),
-        (Axis, "get_children", lambda axis: [axis.label, axis.offsetText]),
+        (Figure, "get_tightbbox", whole),
+        (Axis, "get_children", without_ticks),
     ]:
         setattr(owner, name, cheap)
 
