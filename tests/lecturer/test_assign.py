@@ -18,6 +18,7 @@ from zcourse.cli import main
 from zcourse.grading.problem_file import load_problems
 from zcourse.lecturer.assigning.assign import make_assignment
 from zcourse.lecturer.assigning.autograder import autograder_zip
+from zcourse.lecturer.assigning.fairness import passing_mistakes
 from zcourse.lecturer.assigning.key import load_key
 from zcourse.lecturer.marking import rehearsal
 from zcourse.lecturer.marking.gradescope import results
@@ -146,6 +147,8 @@ def test_hidden_values_stay_behind_and_links_do_not_die(own, tmp_path):
         (("import Function", "import Funtcion"), "cooling.py stops at line 5"),
         (('\\"cooling.py', '\\"gone.py'), "no problem file"),
         (("A mug of tea", "![](gone.png)"), "no such picture"),
+        (("## Your marks", "## 3. Discuss (4 points)"), "Discuss (4 points)” has points but no"),
+        (("which are both", "\\n### Discuss - 3 pts\\n"), "has points but no question"),
         (("sheet = zc.Sheet", "sheet = zc.Shoot"), "needs one cell"),
     ],
 )
@@ -180,6 +183,10 @@ def test_a_solution_that_fails_its_own_check_is_not_handed_out(own, tmp_path, ho
         (["1:1", "1:1"], "twice"),
         (["one"], "is not a lesson"),
         (["1", "--points", "adc=nan"], "above zero"),
+        (["1", "--points", "adc=-1"], "above zero"),
+        (["1:1", "--points", "1=0"], "Every question has 0 points"),
+        (["1", "--no-hints", "--private-hints"], "not both"),
+        (["1", "--install-from", ""], "not an address"),
         (["1", "--points", "9=1"], "no question '9'"),
         (["1", "--points", "3"], "QUESTION=POINTS"),
     ],
@@ -187,6 +194,34 @@ def test_a_solution_that_fails_its_own_check_is_not_handed_out(own, tmp_path, ho
 def test_bad_words_are_explained(tmp_path, words, said):
     done = assign(*words, "--out", tmp_path)
     assert done.exit_code and said in done.output
+
+
+def test_headings_may_sum_up_or_divide_a_question_s_points(own):
+    path = own(
+        ("which are both", "\\n### (a) (1 point)\\n### (b) (1 point)\\n### With 3 points in z\\n"),
+        ("A mug of tea", "# Part A (5 points)\\n"),
+    )
+    assert make_assignment([path]).key.max_score == 5
+
+
+def test_a_mistake_that_would_pass_is_pointed_out(own, key, tmp_path, host, monkeypatch):
+    """Euler's error is about (dt/tau)²/2, which is within 0.2 % for dt = 1, and tau = 20 to 60."""
+    assert [passing_mistakes(key.questions[name]) for name in ("cooling_pole", "cool")] == [[], []]
+    monkeypatch.setattr(rehearsal, "Host", lambda conditions: nullcontext(host))
+    done = assign(own(("[4, 5, 8, 10]", "[1, 5]")), "--out", tmp_path / "out", "--points", "2=0")
+    assert done.exit_code == 0 and load_key(tmp_path / "out").max_score == 2
+    assert "Euler's approximation" in done.output and "heats up" not in done.output
+    assert "passes for 9 of 18 sets of numbers, such as tau = 20, dt = 1" in done.output
+
+
+@pytest.mark.parametrize("hints, shown", [("none", []), ("stock", ["q3"]), ("all", ["q1", "q3"])])
+def test_the_lecturer_chooses_whose_hints_are_given(own, tmp_path, hints, shown):
+    path = own(("points=2,", 'points=2, hints=["Let it decay.", lambda q: "In code."],'))
+    make_assignment([path, "1:1"], hints=hints).save(tmp_path / "out")
+    code = code_of(tmp_path / "out/handout.ipynb")
+    names = run(code)
+    assert [name for name in ("q1", "q3") if "Hint 1" in repr(names[name].hint())] == shown
+    assert ("Let it decay." in code, "In code." in code) == (hints == "all", False)
 
 
 def test_a_key_is_never_lost_by_accident(tmp_path):

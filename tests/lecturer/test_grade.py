@@ -10,6 +10,7 @@ import zipfile
 from contextlib import nullcontext
 from html.parser import HTMLParser
 from types import SimpleNamespace
+from urllib.parse import unquote
 
 import numpy as np
 import psutil
@@ -134,7 +135,7 @@ def test_repeats_are_flagged(batch):
         return [row["name"] for row in batch.rows if words in row["note"]]
 
     assert flagged("Duplicate id") == ["Sample D", "Sample É"]
-    assert flagged("One of 2 attempts") == ["Sample I", "Sample I"]
+    assert flagged("One of 2 files") == ["Sample I", "Sample I"]
 
 
 def test_the_worksheet_is_filled_in(batch):
@@ -158,8 +159,11 @@ def test_the_report_ranks_questions_and_mistakes(batch):
     page = Page(batch.out / "report.html")
     assert "median 8 , mean 8.64" in page.text
     assert page.text.index("2. Simulate the mug 64 %") < page.text.index("mug 86 %")
-    assert "told 3 2. Simulate the mug Your mug cools to 0" in page.text
-    assert all((batch.out / link).is_file() for link in page.links if link != "#look")
+    assert "told Who 3 2. Simulate the mug Your mug cools to 0" in page.text
+    assert "that decays. Sample B , Sample C , Sample I" in page.text
+    assert "sample-2 Sample B notebook 2 0.5 2 3 7.5" in page.text
+    assert all((batch.out / unquote(link)).is_file() for link in page.links if link != "#look")
+    assert b"sample-2" in (batch.out / "report-notebooks/sample-2.ipynb").read_bytes()
 
 
 def test_students_text_stays_text(batch):
@@ -224,9 +228,52 @@ def test_an_upload_that_was_not_written_again_is_pointed_out(batch, marked, tmp_
 
 def test_marking_does_not_load_nbformat():
     """With JupyterLab's extras for jsonschema, it takes longer than all the other libraries."""
-    modules = "zcourse.lecturer.marking.batch, zcourse.lecturer.running.server"
+    modules = "zcourse.lecturer.marking.results, zcourse.lecturer.running.server"
     code = f"import sys, {modules}; sys.exit('nbformat' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_adjustments_reach_every_output_and_are_only_read(batch, marked, tmp_path):
+    out, path = shutil.copytree(batch.out, tmp_path / "out"), tmp_path / "out" / "mine.csv"
+    text = f"""student,question,points,comment
+sample-2,cool,2,Nearly. {MARKUP}
+sample-2,total,-10%,A day late.
+sample-3,total,+3,
+Sample E,total,0,
+Sample H,adc,3,From the PDF.
+"""
+    path.write_text(text)
+    words = [*batch.words, "--out", out, "--jobs", 1]
+    for _ in range(2):
+        said = grade(*words, "--adjust", path).output
+        grades = [row["Grade"] for row in table(out / "upload.csv")]
+        assert grades[1:8] == ["81.00", "100.00", "100.00", "100.00", "", "", "30.00"], said
+    assert "Cut to the maximum" in said and "in the column “Grade”" in said
+    assert [row["added to total"] for row in table(out / "grades.csv")[:3]] == ["", "-0.9", "3"]
+    page = Page(out / "feedback" / "sample-2.html").text
+    assert "8.1 of 10 Your lecturer took off 0.9 points (-10 % of 9). A day late." in page
+    assert f"changed this from 0.5 to 2. Nearly. {MARKUP}" in page
+    assert path.read_text() == text and not marked
+
+    path.write_text(f"{text}sample-22,total,1,\n")
+    before, done = (out / "grades.csv").read_bytes(), grade(*words, "--adjust", path)
+    assert done.exit_code == 1 and "line 7: no submission has" in done.output
+    assert (out / "grades.csv").read_bytes() == before
+    assert "writes over" in grade(*words, "--adjust", out / "grades.csv").output
+    assert "lack your earlier adjustments" in grade(*words).output
+    assert (out / "grades.csv").read_bytes() == (batch.out / "grades.csv").read_bytes()
+
+
+def test_a_question_can_be_set_to_no_points(homework, solved, marked, tmp_path):
+    folder = shutil.copytree(homework, tmp_path / "homework")
+    key = json.loads((folder / "key.json").read_text())
+    key["questions"][0]["points"] = 0
+    (folder / "key.json").write_text(json.dumps(key))
+    (folder / "a.ipynb").write_bytes(bytes(solved().swap("np.exp", "np.sin")))
+    grade(folder, "--assignment", folder, "--out", folder)
+    (row,) = table(folder / "grades.csv")
+    assert (row["score"], row["max_score"], row["cooling_pole"]) == ("8", "8", "0")
+    assert "cooling mug 0 %" in Page(folder / "report.html").text
 
 
 def test_a_changed_key_or_notebook_is_marked_again(homework, solved, marked, tmp_path):

@@ -157,3 +157,26 @@ def test_one_damaged_byte_spares_the_rest():
 def test_what_is_no_notebook_is_named(content, words):
     with pytest.raises(ValueError, match=words):
         read_cells(content)
+
+
+@pytest.mark.parametrize(
+    "name, sender",
+    [
+        ("team_1_101_9001_a.ipynb", ("101", "team_1")),
+        ("team_1_LATE_101_9001_a.ipynb", ("101", "team_1")),
+        ("lab_group_b_101_9001_a.ipynb", ("101", "lab_group_b")),
+        ("lab_2_1_101_9001_a.ipynb", ("101", "lab_2_1")),
+        ("asample_1_101_9001_a.ipynb", ("1", "asample")),
+        (f"{BLACKBOARD}_a.ipynb", ("s_01", "s_01")),
+    ],
+)
+def test_the_gradebook_settles_a_name_with_an_underscore(name, sender):
+    roll = {"1": "A, Sample", "101": "B, Sample", "s_01": ""}
+    assert find_sender([name], roll=roll)[1:3] == sender
+
+
+def test_one_download_from_canvas_is_one_attempt(tmp_path):
+    (tmp_path / "a.zip").write_bytes(zipped({"s_1_5_a.ipynb": BOOK, "s_1_6_b.ipynb": BOOK}))
+    (tmp_path / "b.zip").write_bytes(zipped({"s_LATE_1_10_a.ipynb": BOOK}))
+    with ExitStack() as stack:
+        assert [int(s.sender.time) for s in find_submissions([tmp_path], stack)] == [6, 6, 10]

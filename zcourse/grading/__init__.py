@@ -6,6 +6,7 @@ from .expressions import Expression
 from .functions import Function
 from .questions import Given, question, steps
 from .transfers import Transfer
+from .written import Written
 
 __all__ = [
     "Choice",
@@ -18,6 +19,7 @@ __all__ = [
     "Parts",
     "Requirement",
     "Transfer",
+    "Written",
     "at_least",
     "at_most",
     "question",

@@ -32,6 +32,8 @@ class Private(Question):
                 f"⚠ You checked something that is not in {self.name}. That variable is what is "
                 f"marked after you hand in. Put your answer in {self.name}, and check it again.",
             )
+        if self.answer is not withheld:  # a written answer: say what the lecturer will get
+            return super().check(student_id, attempt)
         return Later(0, f"This is marked after you hand in. Keep your answer in {self.name}.")
 
 

@@ -16,6 +16,7 @@ import control as ct
 import numpy as np
 
 from .as_json import MAX_TEXT, decode, describe, encode, is_symbolic
+from .work import collect_work
 
 # Other names that people give to a symbol.
 ALIASES = {"dt": ("Δt", "ΔT", "dT", "Delta_t", r"\Delta t", "T", "Ts"), "n": ("k",), "k": ("n",)}
@@ -27,11 +28,13 @@ def collect(answer: Any, probe: Probe) -> Any:
     """Turn an answer into plain data.
 
     The probe may ask for a function's results (``calls``), an expression's values (``points``)
-    or the named ``parts`` of an answer, each with a probe of its own.
+    or the named ``parts`` of an answer, each with a probe of its own, or for ``written`` work.
     """
     try:
         if answer is ...:
             return encode(answer)
+        if "written" in probe:
+            return collect_work(answer)
         if "calls" in probe:
             return _call(answer, probe["calls"])
         if "points" in probe:

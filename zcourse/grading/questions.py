@@ -133,8 +133,8 @@ def question(
     for key, choices in options.items():
         if not isinstance(choices, list | tuple | range) or not choices:
             raise TypeError(f"given[{key!r}] must be a list of the values to choose from.")
-    if not points > 0:
-        raise ValueError(f"points must be greater than zero, not {points}.")
+    if not points >= 0:
+        raise ValueError(f"points must be zero or more, not {points}.")
     if isinstance(hints, str) or not all(isinstance(h, str) or callable(h) for h in hints):
         raise TypeError("hints must be a list of texts, or of functions of q that return a text.")
 

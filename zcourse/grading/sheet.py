@@ -14,6 +14,7 @@ from .private import Private, from_entry
 from .problem_file import load_problems
 from .questions import Given, Question, normal_id, stock
 from .verdict import BLANK, LOOKS, Verdict
+from .written import ToMark, unguided
 
 FORMAT = 1
 MISSES_BEFORE_OFFER = 2
@@ -21,7 +22,8 @@ MISSES_BEFORE_OFFER = 2
 
 def _from_handout(name: str, entry: Mapping[str, Any], own: Mapping[str, Question]) -> Question:
     if "lesson" not in entry and name not in own:
-        return from_entry(name, entry)
+        private = from_entry(name, entry)
+        return replace(private, answer=unguided) if entry.get("written") else private
     known = stock(entry["lesson"]) if "lesson" in entry else own
     if name not in known:
         raise ValueError(f"This zcourse has no question {name!r}. Please update the course.")
@@ -152,10 +154,11 @@ class Summary:
 
     def __init__(self, results: list[tuple[Question, Verdict]]) -> None:
         self.score = sum(q.points * verdict.share for q, verdict in results)
-        self.max_score = sum(q.points for q, _ in results if not isinstance(q, Private))
+        later = {q.name for q, v in results if isinstance(q, Private) or isinstance(v, ToMark)}
+        self.max_score = sum(q.points for q, _ in results if q.name not in later)
         self._rows = [
             (f"{i}. {q.title}", "Marked later", f"? of {q.points:g}")
-            if isinstance(q, Private)
+            if q.name in later
             else (
                 f"{i}. {q.title}",
                 LOOKS[verdict.status][0],
@@ -164,7 +167,6 @@ class Summary:
             for i, (q, verdict) in enumerate(results, start=1)
         ]
         if self.max_score:
-            later = any(isinstance(q, Private) for q, _ in results)
             total = f"{self.score:.3g} of {self.max_score:g}"
             self._rows.append(("Total of those checked here" if later else "Total", "", total))
 

@@ -11,6 +11,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from ..grading.probing import Probe
 from ..grading.questions import Question
 
 if TYPE_CHECKING:  # it takes seconds to load, and marking does not need it
@@ -43,8 +44,7 @@ def blank_sheet(solution: NotebookNode, questions: Mapping[str, Question]) -> No
             if name and BEGIN in cell.source:
                 if name not in questions:
                     raise ValueError(f"The notebook asks {name!r}, which the problem file lacks.")
-                keys = list(questions[name].posed("")[1].get("parts", []))
-                cell.source = _without_solution(cell.source, name, keys)
+                cell.source = _without_solution(cell.source, name, questions[name].posed("")[1])
         if re.search(r"(BEGIN|END) +SOLUTION", cell.source, re.IGNORECASE):
             raise ValueError(
                 "A solution would reach the students. In a code cell after sheet.question(...), "
@@ -53,8 +53,11 @@ def blank_sheet(solution: NotebookNode, questions: Mapping[str, Question]) -> No
     return sheet
 
 
-def _without_solution(source: str, name: str, keys: list[str]) -> str:
+def _without_solution(source: str, name: str, probe: Probe) -> str:
+    keys = list(probe.get("parts", []))
     value = "{\n" + "".join(f'    "{key}": ...,\n' for key in keys) + "}" if keys else "..."
+    if "written" in probe:
+        value += '  # your words between r""" and """, or your figure'
 
     def dots(region: re.Match[str]) -> str:
         if indent := region[1]:

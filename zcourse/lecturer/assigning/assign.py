@@ -12,6 +12,7 @@ import nbformat
 from ... import course
 from ..blanking import BEGIN, blank_sheet
 from ..files import write_whole
+from .fairness import check_headings
 from .handout import compose, prelude
 from .install_cell import install_cell
 from .key import HANDOUT, PROBLEMS, SOLUTION, Key, check_points
@@ -42,12 +43,18 @@ def make_assignment(
     points: Mapping[str, float] | None = None,
     *,
     install_from: str | None = None,
+    hints: str = "stock",
 ) -> Assignment:
-    """Put together the questions that the words name. ``points`` go by name or by new number."""
+    """Put together the questions that the words name. ``points`` go by name or by new number.
+
+    ``hints`` says whose hints the handout gives: "all", "stock" or "none".
+    """
     sources = [choose(word) for word in words]
     for i, source in enumerate(sources):
         if any(source.path == earlier.path for earlier in sources[:i]):
             sources[i] = replace(source, opening=[], closing=[])
+    for source in sources:
+        check_headings(source)
     problems = {source.problems.resolve() for source in sources if source.problems}
     if len(problems) > 1:
         raise ValueError("An assignment can have one problem file. Put the questions together.")
@@ -56,7 +63,7 @@ def make_assignment(
     key = _key(sources, title, points or {}, secrets.token_hex(16))
     private = len(key.lessons) < len(key.questions)
     notebooks = {
-        HANDOUT: blank_sheet(compose(sources, key), key.questions),
+        HANDOUT: blank_sheet(compose(sources, key, hints=hints), key.questions),
         SOLUTION: compose(sources, key, PROBLEMS if private else None),
     }
     if install_from is not None:

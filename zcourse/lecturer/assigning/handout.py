@@ -16,6 +16,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_raw_
 from ...grading.questions import Question
 from ...grading.sheet import FORMAT
 from ..blanking import is_solution
+from .fairness import is_written
 from .key import Key
 from .sources import Section, Source
 
@@ -78,16 +79,19 @@ def prelude(sources: list[Source]) -> list[str]:
     return [setup_code(sources), "sheet = zc.Sheet(student_id)", *asks]
 
 
-def compose(sources: list[Source], key: Key, problems: str | None = None) -> NotebookNode:
+def compose(
+    sources: list[Source], key: Key, problems: str | None = None, hints: str = "stock"
+) -> NotebookNode:
     """The solution notebook of an assignment. With ``problems``, private checks work in it too."""
     entries = "".join(
-        f"        {name!r}: {_entry(question, key.lessons.get(name))},\n"
+        f"        {name!r}: {_entry(question, key.lessons.get(name), hints == 'all')},\n"
         for name, question in key.questions.items()
     )
     sheet = (
         "# Leave the rest of this cell as it is.\n"
         f"sheet = zc.Sheet(\n    student_id,\n    version={FORMAT},\n"
         + (f'    problems="{problems}",\n' if problems else "")
+        + "    hints=False,\n" * (hints == "none")
         + f"    questions={{\n{entries}    }},\n)"
     )
     opening = [_portable(cell, s.path) for s in sources for cell in s.opening]
@@ -117,7 +121,7 @@ def compose(sources: list[Source], key: Key, problems: str | None = None) -> Not
     return new_notebook(cells=cells, metadata=metadata | {"zcourse": {"format": FORMAT}})
 
 
-def _entry(question: Question, lesson: int | None) -> str:
+def _entry(question: Question, lesson: int | None, hints: bool) -> str:
     if lesson is not None:
         return repr({"lesson": lesson, "points": question.points})
     if question.derive:
@@ -130,7 +134,12 @@ def _entry(question: Question, lesson: int | None) -> str:
         for name, choices in question.options.items()
         if not name.startswith("_") or any(isinstance(choice, dict) for choice in choices)
     }
-    text = repr({"title": question.title, "points": question.points, "given": given})
+    entry: dict[str, Any] = {"title": question.title, "points": question.points}
+    if is_written(question):
+        entry["written"] = True
+    if hints and (texts := [hint for hint in question.hints if isinstance(hint, str)]):
+        entry["hints"] = texts
+    text = repr(entry | {"given": given})
     try:
         ast.literal_eval(text)
     except (ValueError, SyntaxError):

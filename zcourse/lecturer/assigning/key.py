@@ -41,6 +41,10 @@ class Key:
     prelude: list[str]
     secret: str
 
+    def __post_init__(self) -> None:
+        if not self.max_score:
+            raise ValueError("Every question has 0 points. Give points to one at least.")
+
     @property
     def max_score(self) -> float:
         """The points of all questions."""
@@ -69,9 +73,13 @@ def _digest(question: Question) -> str:
 
 
 def check_points(name: str, points: object) -> float:
-    """Return the points of a question, if they are a number above zero."""
-    if isinstance(points, bool) or not isinstance(points, int | float) or not 0 < points < math.inf:
-        raise ValueError(f"The points of {name} must be a number above zero, not {points!r}.")
+    """Return the points of a question, if they are a number that is not negative."""
+    if (
+        isinstance(points, bool)
+        or not isinstance(points, int | float)
+        or not 0 <= points < math.inf
+    ):
+        raise ValueError(f"The points of {name} must be 0 or a number above zero, not {points!r}.")
     return int(points) if points == int(points) else points
 
 

@@ -1,4 +1,4 @@
-"""Marking a class: what is not yet marked, then every output."""
+"""Marking a class, apart from what an earlier run has marked."""
 
 import hashlib
 import json
@@ -9,21 +9,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..assigning.key import KEY, PROBLEMS, Key
-from ..files import write_whole
 from ..notebook_file import MAX_BYTES, read_cells
 from ..running import sandbox
 from ..running.host import Conditions
-from .gradebook import Gradebook
-from .pages import moodle_feedback, write_feedback, write_report
 from .records import Record, load_record
-from .rows import Row, flag_repeats, grades_csv, make_row
+from .rows import Row, flag_repeats, make_row
 from .submissions import Submission
-from .upload import fill
 from .workers import Job, mark_all
 
-STATE, GRADES, REPORT, FEEDBACK = ".state", "grades.csv", "report.html", "feedback"
-UPLOAD, MOODLE_FEEDBACK = "upload.csv", "moodle-feedback.zip"
-OUTPUTS = (STATE, GRADES, REPORT, FEEDBACK, UPLOAD, MOODLE_FEEDBACK)
+STATE = ".state"
 PER_WORKER = 8  # notebooks that are marked in the time that a fork server takes to start
 
 
@@ -104,34 +98,3 @@ def mark_class(
     rows = [make_row(s.file, s.sender, source, most) for s, source in zip(submissions, sources)]
     flag_repeats(rows)
     return rows, kept
-
-
-def write_results(
-    rows: list[Row], out: Path, key: Key | None, book: Gradebook | None
-) -> tuple[dict[str, str], list[str]]:
-    """Write the outputs. Return what each one is, by name, and warnings about the uploads."""
-    write_whole(out / GRADES, grades_csv(rows, list(key.questions) if key else []))
-    write_feedback(rows, out / FEEDBACK)
-    write_report(rows, out / REPORT, key.title if key else "Exercise sheets")
-    written = {
-        GRADES: "a row for each submission",
-        REPORT: "the class report",
-        FEEDBACK: "a page for each student",
-    }
-    if pages := moodle_feedback(rows, out):
-        write_whole(out / MOODLE_FEEDBACK, pages)
-        written[MOODLE_FEEDBACK] = "the same pages, to upload to Moodle"
-    warnings = []
-    if book:
-        filled = fill(book, rows)
-        write_whole(out / UPLOAD, filled.content)
-        written[UPLOAD] = (
-            f"marks for {filled.count} of {len(book.students)} students in {book.platform}"
-        )
-        warnings += filled.warnings
-    warnings += [
-        f"{out / name} is from an earlier run, and its marks may be out of date."
-        for name in (UPLOAD, MOODLE_FEEDBACK)
-        if name not in written and (out / name).exists()
-    ]
-    return written, warnings

@@ -74,9 +74,13 @@ def results(records: list[Record], key: Key) -> dict[str, Any]:
             "visibility": "visible" if mark.name in key.lessons else "after_published",
         }
         for number, mark in enumerate(record.marks, start=1)
+        if not mark.guide
     ]
     print(*record.notes, sep="\n")
     output = f"Marked with the numbers of the id {record.student}."
+    for number, mark in enumerate(record.marks, start=1):
+        if mark.guide:
+            output += f"\nQuestion {number} is left to your lecturer. {mark.diagnosis}".rstrip()
     return {"score": record.score, "output": output, "output_format": "text", "tests": tests}
 
 

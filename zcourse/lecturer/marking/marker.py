@@ -8,6 +8,7 @@ import numpy as np
 from ...grading.as_json import Unusable, decode, describe
 from ...grading.sheet import brief
 from ...grading.verdict import Verdict
+from ...grading.written import ToMark
 from ..assigning.key import Key
 from ..notebook_file import Cell
 from ..running.channel import Stopped
@@ -82,6 +83,8 @@ def _record(key: Key, judge: Judge, execution: Execution, cells: list[Cell]) -> 
                 thin(verdict.sketch) if verdict.sketch else None,
             )
         )
+        if isinstance(found.verdict, ToMark):
+            record.marks[-1].leave_to_lecturer(found.verdict)
     record.faults = [fault[:3] for fault in faults[:MAX_FAULTS]]
     record.notes += [*dict.fromkeys(execution.stops.values()), *causes.conflicts()]
     if others:

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ...grading.written import ToMark
 from ..files import TooNew, read_stored, write_stored
 
 FORMAT = 1
@@ -11,7 +12,17 @@ FORMAT = 1
 
 @dataclass
 class Mark:
-    """One question. ``outcome`` is right, partial, wrong or blank."""
+    """One question.
+
+    Attributes
+    ----------
+    outcome : str
+        right, partial, wrong, blank, or for a written answer unmarked.
+    guide, pictures
+        A written question's marking guide, which no student may see, and its PNGs in base64.
+    before, comment
+        The points that it had, if the lecturer has set them, and what the lecturer says.
+    """
 
     name: str
     title: str
@@ -23,6 +34,22 @@ class Mark:
     given: str = ""
     answer: str = ""
     sketch: dict[str, Any] | None = None
+    guide: str = ""
+    pictures: list[str] = field(default_factory=list)
+    before: float | None = None
+    comment: str = ""
+
+    @property
+    def is_waiting(self) -> bool:
+        """Even a blank written answer waits for the lecturer: it may be in a text cell."""
+        return bool(self.guide and self.max_points) and self.before is None
+
+    def leave_to_lecturer(self, verdict: ToMark) -> None:
+        """Hold a written answer. If none arrived, the reason stays."""
+        self.guide, self.answer, self.pictures = verdict.guide, verdict.text, list(verdict.pictures)
+        self.outcome = "blank" if self.outcome == "blank" else "unmarked"
+        if self.answer or self.pictures:
+            self.diagnosis = ""
 
 
 @dataclass
@@ -36,6 +63,8 @@ class Record:
     notes : list of str
         What the lecturer should know, and the student may.
     faults : list of (cell, line, reason)
+    extras : list of (how, points, comment)
+        What the lecturer adds to the total.
     """
 
     status: str
@@ -44,11 +73,13 @@ class Record:
     title: str = ""
     marks: list[Mark] = field(default_factory=list)
     faults: list[Any] = field(default_factory=list)
+    extras: list[Any] = field(default_factory=list)
 
     @property
     def score(self) -> float:
-        """The sum of the points, each as it is shown."""
-        return round(sum(mark.points for mark in self.marks), 6)
+        """The sum of the points, each as it is shown. No penalty takes it below zero."""
+        extra = sum(points for _, points, _ in self.extras)
+        return max(0, round(sum(mark.points for mark in self.marks) + extra, 6))
 
     @property
     def max_score(self) -> float:

@@ -11,7 +11,10 @@ IDS = ("sample-1", "sample-2", "sample-3")
 
 
 def rehearse(assignment: Assignment) -> None:
-    """Raise a ``ValueError`` unless the solution earns full marks with several ids."""
+    """Raise a ``ValueError`` unless the solution earns full marks with several ids.
+
+    A written answer need only arrive.
+    """
     cells = read_cells(assignment.files[SOLUTION])
     with Host(Conditions(choose_isolation("auto")[0])) as host:
         for student in IDS:
@@ -21,7 +24,7 @@ def rehearse(assignment: Assignment) -> None:
             lost = [
                 " ".join([f"{mark.name}: {mark.diagnosis}", *mark.details])
                 for mark in record.marks
-                if mark.outcome != "right"
+                if mark.outcome != "right" and not (mark.guide and (mark.answer or mark.pictures))
             ]
             if lost or record.status != "graded":
                 faults = [f"At `{code}`: {reason}" for _, code, reason in record.faults]

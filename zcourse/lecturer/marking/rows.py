@@ -1,70 +1,101 @@
 """The table of marks: a row for each submission, flags between rows, and grades.csv."""
 
-import csv
-import io
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from .cells import as_text, csv_bytes, number
+from .changes import Change, changed
 from .platforms import Sender
-from .records import Record, load_record
+from .records import Mark, Record, load_record
 
 COLUMNS = ("student", "name", "file", "status", "score", "max_score", "note")
+TO_MARK = "to-mark"  # graded, but for written answers
+LATE = "Handed in late."
 
 
-@dataclass
+@dataclass(eq=False)
 class Row:
-    """One submission in brief. The rest stays on disk, at ``source``, until it is wanted."""
+    """One submission in brief. The rest stays on disk, at ``source``, until it is wanted.
+
+    Attributes
+    ----------
+    waiting : dict
+        The written questions that the lecturer has yet to mark, with their full points.
+    page, notebook : str
+        Where its feedback and its copy are, from the report.
+    remarks : dict
+        By written question, the text cells that the student added under it.
+    """
 
     file: str
     sender: Sender | None
     source: Path | Record
-    student: str
-    title: str
-    status: str
-    score: float | None
     max_score: float | None
-    points: dict[str, float]
-    notes: list[str]
+    student: str = ""
+    title: str = ""
+    status: str = ""
+    score: float | None = None
+    answered: bool = False
+    points: dict[str, float] = field(default_factory=dict)
+    waiting: dict[str, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
     page: str = ""
+    notebook: str = ""
+    remarks: dict[str, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
         """The student's name on the learning platform."""
         return self.sender.name if self.sender else ""
 
+    @property
+    def label(self) -> str:
+        """What to call it in a list."""
+        return self.name or self.student or self.file
+
     def record(self) -> Record:
-        """All that marking found."""
-        return _open(self.source)
+        """All that marking found, with the lecturer's changes."""
+        record = load_record(self.source) if isinstance(self.source, Path) else self.source
+        record = record or Record("error", ["The result was lost. Run the command again."])
+        return changed(record, self.changes) if self.changes else record
 
+    def adjust(self, changes: list[Change], marks: list[Mark]) -> None:
+        """Take the lecturer's changes. ``marks`` stand in if the notebook could not be run."""
+        before = self.record()
+        if not before.marks and any(c.question or c.amount is not None for c in changes):
+            self.source = replace(before, marks=marks)
+        self.changes = changes
+        self.notes[: len(before.notes)] = self._sum_up().notes
 
-def _open(source: Path | Record) -> Record:
-    record = load_record(source) if isinstance(source, Path) else source
-    return record or Record("error", ["The result was lost. Run the command again."])
+    def _sum_up(self) -> Record:
+        """Only what is graded, and has no written answer waiting, has a score."""
+        record = self.record()
+        marks = record.marks if record.status == "graded" else []
+        self.student, self.title = record.student, record.title
+        self.waiting = {mark.name: mark.max_points for mark in marks if mark.is_waiting}
+        self.points = {mark.name: mark.points for mark in marks if not mark.is_waiting}
+        self.status = TO_MARK if self.waiting else record.status
+        self.score = record.score if self.status == "graded" else None
+        self.max_score = record.max_score or self.max_score
+        unread = record.status in ("unreadable", "refused", "timeout", "error")  # it may have some
+        self.answered = (
+            unread or record.score > 0 or any(m.outcome != "blank" for m in record.marks)
+        )
+        return record
 
 
 def make_row(file: str, sender: Sender | None, source: Path | Record, most: float | None) -> Row:
-    """Sum up a record. Only a graded one has a score."""
-    record = _open(source)
-    graded = record.status == "graded"
-    return Row(
-        file,
-        sender,
-        source,
-        record.student,
-        record.title,
-        record.status,
-        record.score if graded else None,
-        record.max_score or most,
-        {mark.name: mark.points for mark in record.marks} if graded else {},
-        record.notes + ["Handed in late."] * bool(sender and sender.late),
-    )
+    """Sum up a record."""
+    row = Row(file, sender, source, most)
+    row.notes = row._sum_up().notes + [LATE] * bool(sender and sender.late)
+    return row
 
 
 def flag_repeats(rows: list[Row]) -> None:
-    """Note two submissions with one id, and two attempts by one student."""
+    """Note two submissions with one id, and several files or attempts from one student."""
 
     def groups(key: Callable[[Row], Hashable]) -> list[list[Row]]:
         found = defaultdict(list)
@@ -75,14 +106,9 @@ def flag_repeats(rows: list[Row]) -> None:
     for group in groups(lambda row: row.sender and row.sender.person):
         last = latest(group)
         for row in group:
-            which = (
-                ""
-                if last is None
-                else " This is the latest."
-                if row is last
-                else " This is an earlier one."
-            )
-            row.notes.append(f"One of {len(group)} attempts by this student.{which}")
+            which = "the latest" if row in last else "an earlier"
+            attempt = f" It is from {which} attempt." * (len(last) < len(group))
+            row.notes.append(f"One of {len(group)} files from this student.{attempt}")
     for group in groups(lambda row: row.student and (row.student, row.title)):
         for row in group:
             others = (
@@ -96,39 +122,26 @@ def flag_repeats(rows: list[Row]) -> None:
                 row.notes.append(f"Duplicate id: it is also in {first}{more}.")
 
 
-def latest(attempts: list[Row]) -> Row | None:
-    """The last attempt, where the platform tells."""
-    times = [row.sender.time if row.sender else "" for row in attempts]
-    return (
-        attempts[times.index(max(times))] if all(times) and times.count(max(times)) == 1 else None
-    )
-
-
-def as_text(cell: str) -> str:
-    """Keep a spreadsheet from taking text for a formula."""
-    cell = re.sub(r"[\x00-\x1f\x7f]", " ", cell)
-    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@＝＋－＠")) else cell
-
-
-def number(value: float | None) -> str:
-    """A mark as it is written, or nothing."""
-    return "" if value is None else f"{value:.10g}"
+def latest(rows: list[Row]) -> list[Row]:
+    """The files of one student's last attempt, or all of them if the platform does not tell."""
+    times = [row.sender.time if row.sender else "" for row in rows]
+    return [row for row, time in zip(rows, times) if time == max(times) or not all(times)]
 
 
 def grades_csv(rows: list[Row], questions: list[str]) -> bytes:
-    """The content of grades.csv."""
+    """The content of grades.csv. If any total is adjusted, the last column says by how much."""
     names = list(dict.fromkeys([*questions, *(name for row in rows for name in row.points)]))
-    out = io.StringIO(newline="")
-    writer = csv.writer(out)
-    writer.writerow([*COLUMNS, *(f"{name}_" if name in COLUMNS else name for name in names)])
+    extra = ["added to total"] * any(not c.question for row in rows for c in row.changes)
+    lines = [[*COLUMNS, *(f"{name}_" if name in COLUMNS else name for name in names), *extra]]
     for row in rows:
-        writer.writerow(
+        added = None if row.score is None else round(row.score - sum(row.points.values()), 6)
+        lines.append(
             [
                 *map(as_text, (row.student, row.name, row.file, row.status)),
                 *map(number, (row.score, row.max_score)),
                 as_text(" ".join(row.notes)),
                 *(number(row.points.get(name)) for name in names),
+                *(number(added or None) for _ in extra),
             ]
         )
-    # Excel needs the byte-order mark to show accents, and other readers are better without it.
-    return out.getvalue().encode("ascii" if out.getvalue().isascii() else "utf-8-sig", "replace")
+    return csv_bytes(lines)

@@ -3,6 +3,7 @@
 import os
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from zipfile import ZipInfo
 
 from ..notebook_file import MAX_BYTES
 from .archives import Refused, member_name, open_zip, read_member
-from .platforms import PATTERNS, Sender, find_sender, likeliest_first, name_in_receipt
+from .platforms import PATTERNS, Roll, Sender, find_sender, likeliest_first, name_in_receipt
 
 MAX_DEPTH = 3  # zips within zips
 MAX_PER_STUDENT = 50  # notebooks and zips in one student's zip
@@ -39,7 +40,7 @@ class Submission:
 
 
 def find_submissions(
-    paths: Sequence[Path], stack: ExitStack, skip: Collection[Path] = ()
+    paths: Sequence[Path], stack: ExitStack, skip: Collection[Path] = (), roll: Roll | None = None
 ) -> list[Submission]:
     """List the submissions, in a fixed order. They can be read for as long as ``stack`` is open."""
     seen = {path.resolve() for path in skip} - {path.resolve() for path in paths}
@@ -52,7 +53,24 @@ def find_submissions(
         else:
             files = list(_on_disk(path, path, label, stack, seen))
         platforms = likeliest_first([file.parts[1:] for file in files])
-        found += _one_row_each([replace(f, sender=_sender(f.parts, platforms)) for f in files])
+        sent = [replace(f, sender=_sender(f.parts, platforms, roll)) for f in files]
+        found += _one_row_each(sent)
+    return _canvas_attempts(found)
+
+
+def _canvas_attempts(found: list[Submission]) -> list[Submission]:
+    """One download from Canvas holds one attempt, which is as late as the last of its files."""
+    attempts = defaultdict(list)
+    for i, file in enumerate(found):
+        if file.sender and file.sender.platform == "Canvas":
+            named = (
+                j for j, part in enumerate(file.parts) if j and find_sender([part], ["Canvas"])
+            )
+            attempts[file.sender.person, file.parts[: next(named, 0)]].append((i, file.sender))
+    for files in attempts.values():
+        time = max(sender.time for _, sender in files)
+        for i, sender in files:
+            found[i] = replace(found[i], sender=sender._replace(time=time))
     return found
 
 
@@ -60,12 +78,14 @@ def _text(name: str) -> str:
     return unicodedata.normalize("NFC", name.encode(errors="replace").decode())
 
 
-def _sender(parts: tuple[str, ...], platforms: Iterable[str] = PATTERNS) -> Sender | None:
+def _sender(
+    parts: tuple[str, ...], platforms: Iterable[str] = PATTERNS, roll: Roll | None = None
+) -> Sender | None:
     """What the lecturer named may look like Canvas's work by chance, as in hw_2026_01_all.zip."""
-    outer = find_sender([parts[0].rpartition("/")[2]])
+    outer = find_sender([parts[0].rpartition("/")[2]], roll=roll)
     if outer and (outer.platform != "Canvas" or len(parts) == 1):
         return outer
-    return find_sender(parts[1:], platforms)
+    return find_sender(parts[1:], platforms, roll)
 
 
 def _walk(folder: Path, skip: Collection[Path]) -> Iterator[Path]:

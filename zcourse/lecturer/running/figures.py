@@ -1,10 +1,16 @@
-"""Figures that nobody will see. They are built, so code can read them, and never painted."""
+"""Figures are built, so that code can read them, and painted only where one is an answer."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import Any
+from weakref import WeakSet
 
 import matplotlib.pyplot as plt
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+
+_real: dict[tuple[type, str], Any] = {}
+_tight: WeakSet[Figure] = WeakSet()  # those that asked for a tight layout
 
 
 def leave_unpainted() -> None:
@@ -16,6 +22,9 @@ def leave_unpainted() -> None:
     def show(*args: Any, **kwargs: Any) -> None:
         close_figures()
 
+    def later(figure: Figure, *args: Any, **kwargs: Any) -> None:
+        _tight.add(figure)
+
     def whole(figure: Figure, *args: Any, **kwargs: Any) -> Any:
         return figure.bbox_inches
 
@@ -26,11 +35,28 @@ def leave_unpainted() -> None:
     vars(plt).update(show=show, pause=nothing)
     for owner, name, cheap in [
         (Figure, "draw", nothing),
-        (Figure, "tight_layout", nothing),
+        (Figure, "tight_layout", later),
         (Figure, "get_tightbbox", whole),
         (Axis, "get_children", without_ticks),
     ]:
+        _real.setdefault((owner, name), getattr(owner, name))
         setattr(owner, name, cheap)
+
+
+@contextlib.contextmanager
+def painted() -> Iterator[None]:
+    """Put all that back for a while."""
+    cheap = {place: getattr(*place) for place in _real}
+    for place, real in _real.items():
+        setattr(*place, real)
+    try:
+        while _tight:
+            with contextlib.suppress(Exception):  # a student's figure can raise anything
+                _tight.pop().tight_layout()
+        yield
+    finally:
+        for place, stand_in in cheap.items():
+            setattr(*place, stand_in)
 
 
 def close_figures() -> bool:

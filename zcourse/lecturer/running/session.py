@@ -19,7 +19,7 @@ from ...grading.probing import Probe, collect
 from ...grading.questions import normal_id
 from ..notebook_file import Cell
 from .channel import NO_TYPING, OUT_OF_MEMORY
-from .figures import close_figures
+from .figures import close_figures, painted
 from .identity import find_ids
 from .order import Block, as_written, rescued, sources_of
 from .shell import start_shell
@@ -161,6 +161,9 @@ class Session:
         is_dots = isinstance(value, dict) and value and all(part is ... for part in value.values())
         if checked is not ... and (value is ... or is_dots):
             value = checked
+        if "written" in probe:
+            with painted():
+                return {"answer": collect(value, probe)}
         reply = {"answer": collect(value, probe)}
         if checked is not ... and checked is not value:
             reply["checked"] = collect(checked, probe)

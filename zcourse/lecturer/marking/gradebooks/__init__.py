@@ -1,0 +1,1 @@
+"""Reading a learning platform's gradebook, and writing the file to upload."""
