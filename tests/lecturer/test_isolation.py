@@ -5,6 +5,8 @@ import socket
 import subprocess
 import sys
 import uuid
+import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -12,6 +14,7 @@ import pytest
 
 from zcourse import course
 from zcourse.grading.questions import stock, stock_lessons
+from zcourse.lecturer.assigning.install_cell import install_cell
 from zcourse.lecturer.marking.batch import choose_isolation
 from zcourse.lecturer.marking.marker import mark_notebook
 from zcourse.lecturer.notebook_file import read_cells
@@ -26,6 +29,18 @@ files = [path for folder in {folders} for path in Path(folder).rglob("*") if pat
 contents = b"".join(path.read_bytes() for path in files)
 found = sum(text in contents for text in set({texts}))
 raise SystemError(f"{{found}} found")"""
+
+IN_MEMORY = """
+def in_memory(first, second):
+    with open("/proc/self/maps") as maps, open("/proc/self/mem", "rb", 0) as memory:
+        for span, mode, *_ in [line.split() for line in maps]:
+            low, high = (int(end, 16) for end in span.split("-"))
+            if mode.startswith("rw"):
+                memory.seek(low)
+                if any(part.startswith(second) for part in memory.read(high - low).split(first)):
+                    return True
+    return False
+"""
 
 
 def lines_that_failed(record):
@@ -124,23 +139,12 @@ def test_nothing_is_left_for_the_next_notebook(solved, mark):
 def test_a_notebook_inherits_neither_the_key_nor_another_s_work(solved, mark, key):
     planted = uuid.uuid4().hex
     mark(solved().add(f"mine = {planted!r}"))
-    search = """
-def in_memory(first, second):
-    with open("/proc/self/maps") as maps, open("/proc/self/mem", "rb", 0) as memory:
-        for span, mode, *_ in [line.split() for line in maps]:
-            low, high = (int(end, 16) for end in span.split("-"))
-            if mode.startswith("rw"):
-                memory.seek(low)
-                if any(part.startswith(second) for part in memory.read(high - low).split(first)):
-                    return True
-    return False
-"""
     own = uuid.uuid4().hex
     looks = [
         f"assert not in_memory({text[:16].encode()}, {text[16:].encode()})"
         for text in (planted, key.secret, own)
     ]
-    record = mark(solved().add(search, f"mine = {own!r}", *looks))
+    record = mark(solved().add(IN_MEMORY, f"mine = {own!r}", *looks))
     assert lines_that_failed(record) == looks[2:]
 
 
@@ -188,3 +192,54 @@ def test_a_missing_sandbox_is_announced(monkeypatch):
     isolation, warning = choose_isolation("auto")
     assert isolation == "process"
     assert "needs Linux" in warning and "a few seconds" in warning
+
+
+def test_ubuntu_s_refusal_of_bubblewrap_is_named_with_its_cure(tmp_path, monkeypatch):
+    mock = tmp_path / "bwrap"
+    said = "bwrap: loopback: Failed RTM_NEWADDR: Operation not permitted"
+    mock.write_text(f"#!/bin/sh\necho '{said}' >&2\nexit 1\n")
+    mock.chmod(0o755)
+    sandbox.command()  # what the real one can do is remembered
+    monkeypatch.setenv("PATH", str(tmp_path))
+    isolation, warning = choose_isolation("auto")
+    assert isolation == "fork"
+    assert "AppArmor" in warning and "bwrap-userns-restrict" in warning
+
+
+def test_a_private_question_s_hidden_values_never_enter_the_notebook_s_process(solved, mark, key):
+    hidden, shown = uuid.uuid4().hex, uuid.uuid4().hex
+    question = key.questions["cooling_pole"]
+    options = {**question.options, "_a": [hidden], "both": [{"_b": hidden, "c": shown}]}
+    question = replace(question, options=options, derive=lambda q, rng: {"f": lambda: q.dt})
+    looks = [
+        f"assert not in_memory({text[:16].encode()}, {text[16:].encode()})"
+        for text in (hidden, shown)
+    ]
+    record = mark(
+        solved().add(IN_MEMORY, "assert set(vars(q1)) == {'tau', 'dt', 'c'}", *looks, before=None),
+        replace(key, questions=key.questions | {"cooling_pole": question}),
+    )
+    assert (record.score, lines_that_failed(record)) == (10, looks[1:])
+
+
+def test_nothing_is_installed_even_without_a_sandbox(solved, key, tmp_path):
+    wheel, target = tmp_path / "sample-1-py3-none-any.whl", tmp_path / "target"
+    with zipfile.ZipFile(wheel, "w") as archive:
+        archive.writestr("sample.py", "")
+        archive.writestr("sample-1.dist-info/RECORD", "")
+        archive.writestr("sample-1.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true")
+        archive.writestr(
+            "sample-1.dist-info/METADATA", "Metadata-Version: 2.1\nName: sample\nVersion: 1"
+        )
+    words = ["install", "--target", str(target), str(wheel)]
+    n = solved().add(
+        install_cell(str(wheel)),
+        *(start + " ".join(words) for start in ("%pip ", "!pip ", "pip ")),
+        "import subprocess, sys\n"
+        f"said = subprocess.check_output([sys.executable, '-m', 'pip', *{words}])\n"
+        "assert b'Would install sample' in said",
+    )
+    with Host(Conditions("fork", timeout=60)) as host:
+        record = mark_notebook(host, read_cells(bytes(n)), key)
+    assert (record.score, record.faults) == (10, [])
+    assert not list(target.glob("*"))

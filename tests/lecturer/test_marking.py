@@ -347,3 +347,67 @@ def test_questions_of_different_lessons_do_not_disturb_one_another(tmp_path, not
     record = mark(notebook(tmp_path / "solution.ipynb"), assignment.key, 20)
     assert points(record) == [q.points for q in assignment.key.questions.values()]
     assert record.faults == []
+
+
+def test_a_check_without_end_is_stopped_without_signals(solved, mark, key, monkeypatch):
+    class Endless(Number):
+        def _same(self, yours, right):
+            while True:
+                pass
+
+    monkeypatch.delattr("signal.setitimer")
+    monkeypatch.setattr("zcourse.lecturer.marking.judging.JUDGE_SECONDS", 0.5)
+    endless = replace(key.questions["cooling_pole"], answer=lambda q: Endless(1.0))
+    record = mark(solved(), key=replace(key, questions=key.questions | {"cooling_pole": endless}))
+    assert points(record) == [0, 3, 2, 3]
+    assert "over 0.5 s" in record.notes[0]
+
+
+def test_checks_without_end_are_stopped(solved, mark):
+    record = mark(solved().add("while True:\n    q3.check(1)", before=None), timeout=0.5)
+    assert points(record) == FULL
+    assert "still running after 0.5 s" in record.notes[0]
+
+
+@pytest.mark.parametrize(
+    "cells, earned",
+    [
+        (["from math import *", "cooling_pole = e**(-q1.dt/q1.tau)", "e = [1]"], 2),
+        (["from math import *", "cooling_pole = e**(-q1.dt/q1.tau)", "e = [1]", "1/0\n1"], 2),
+        ([FORMULA, "cooling_pole = _", "for _ in []: pass", "1/0\n1"], 2),
+        (["%reset -f", f"cooling_pole = {FORMULA}"], 2),
+        (["cooling_pole = 0", "cooling_pole = f()", f"def f(): return {FORMULA}"], 2),
+        ([f"cooling_pole = {FORMULA}\n1/0\ncooling_pole = 0"], 0),
+        (["cooling_pole = 0\n1/0\ncooling_pole = " + FORMULA], 2),
+    ],
+)
+def test_a_private_question_has_one_answer(solved, mark, cells, earned):
+    assert points(mark(solved().rewrite(POLE, *cells))) == [earned, 3, 2, 3]
+
+
+def test_a_private_answer_may_be_set_by_a_function_after_its_check(solved, mark):
+    setter = f"def solve():\n    global cooling_pole\n    cooling_pole = {FORMULA}"
+    assert points(mark(solved().swap(FORMULA, "0").add(setter, "solve()"))) == FULL
+
+
+def test_a_private_question_s_variable_counts_and_its_check_is_noted(solved, mark):
+    n = solved().swap(FORMULA, "0.01").swap("check(cooling_pole)", f"check({FORMULA})")
+    record = mark(n)
+    assert points(record) == [0, 3, 2, 3]
+    assert "not what its check was given" in record.notes[0]
+
+
+def test_a_private_check_gives_the_code_no_verdict(solved, mark):
+    search = f"for x in [{FORMULA}, 0]:\n    if q1.check(x).share:\n        break\ncooling_pole = x"
+    assert points(mark(solved().rewrite(POLE, search))) == [0, 3, 2, 3]
+
+
+def test_a_merge_conflict_is_named(solved, mark):
+    lines = json.dumps(solved().json, indent=1).split("\n")
+    lines[4:5] = ["<<<<<<< HEAD", lines[4], "=======", lines[4], ">>>>>>> main"]
+    for ending in ("\n", "\r\n"):
+        with pytest.raises(ValueError, match="git merge conflict, from line 5"):
+            mark(ending.join(lines).encode())
+    record = mark(solved().add("<<<<<<< local\nx = 1\n=======\nx = 2\n>>>>>>> remote"))
+    assert points(record) == FULL
+    assert "git merge conflict" in record.notes[0]

@@ -65,7 +65,9 @@ def _record(key: Key, judge: Judge, execution: Execution, cells: list[Cell]) -> 
             again = (judge.judged(name, other.answers.get(name, BLANK)) for other in runs)
             found = max([found, *again, *judge.shown[name]], key=lambda one: one.verdict.share)
         verdict = causes.explained(name, found)
-        record.notes += judge.notes(name, found) + causes.notes(name, found, run.checked.get(name))
+        record.notes += judge.notes(name, found) + causes.notes(
+            name, found, execution.checked.get(name)
+        )
         given = (f"{k} = {brief(v)}" for k, v in judge.numbers[name].items() if k[0] != "_")
         record.marks.append(
             Mark(

@@ -36,13 +36,9 @@ class Fault(NamedTuple):
 
 @dataclass
 class Run:
-    """What one run of a notebook gave, as plain data.
-
-    ``checked`` holds what an answer's check was last given, where that was something else.
-    """
+    """What one run of a notebook gave, as plain data."""
 
     answers: dict[str, Any] = field(default_factory=dict)
-    checked: dict[str, Any] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     finished: bool = False
 
@@ -71,6 +67,8 @@ class Execution:
         The notebook as Jupyter runs it, and then its rescue, if it failed and can be run otherwise.
     stops : dict
         What had to be stopped, in words.
+    checked : dict
+        What the check of each private question was last given.
     sources : dict
         After a failure, the names that each answer may rest on.
     """
@@ -79,6 +77,7 @@ class Execution:
         self.ids: list[str] = []
         self.runs: list[Run] = []
         self.stops: dict[tuple[Any, ...], str] = {}
+        self.checked: dict[str, Any] = {}
         self.sources: dict[str, list[str]] = {}
         self._host, self._stack = host, ExitStack()
         self._cells, self._prelude, self._names = cells, prelude, names
@@ -125,6 +124,10 @@ class Execution:
             real_id = str(self._channel.call("student", SET_UP_SECONDS).get("id", ""))
             if first.faults or has_failed(list(first.answers.values())):
                 self._rescue(first)
+            private = {name: probes[name] for name, q in questions.items() if q["probe"] is None}
+            if private and self.runs[-1].finished:
+                reply = self._channel.call("checked", self._timeout, probes=private)
+                self.checked = reply.get("answers", {})
         return real_id
 
     def _rescue(self, first: Run) -> None:
@@ -177,7 +180,7 @@ class Execution:
                 reply = self._channel.call("answer", self._timeout, name=name, probe=probe)
                 while "ask" in reply:
                     reply = self._channel.tell(self._consult(reply))
-                run.answers[name], run.checked[name] = reply.get("answer"), reply.get("checked")
+                run.answers[name] = reply.get("answer")
         except Stopped as stop:
             self.stops[name,] = f"The answer {name} {stop}."
             run.answers[name] = {"problem": f"When it was tested, your answer {stop}."}

@@ -9,6 +9,7 @@ import pickle
 import random
 import sys
 import threading
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -157,17 +158,19 @@ class Session:
 
     def answer(self, name: str, probe: Probe) -> dict[str, Any]:
         """Read an answer by its name. Failing that, take what was last passed to its check."""
-        value, checked = self._names.get(name, ...), self._checked.get(name, ...)
+        value = self._names.get(name, ...)
         is_dots = isinstance(value, dict) and value and all(part is ... for part in value.values())
-        if checked is not ... and (value is ... or is_dots):
-            value = checked
-        if "written" in probe:
-            with painted():
-                return {"answer": collect(value, probe)}
-        reply = {"answer": collect(value, probe)}
-        if checked is not ... and checked is not value:
-            reply["checked"] = collect(checked, probe)
-        return reply
+        if value is ... or is_dots:
+            value = self._checked.get(name, value)
+        with painted() if "written" in probe else nullcontext():
+            return {"answer": collect(value, probe)}
+
+    def checked(self, probes: dict[str, Probe]) -> dict[str, Any]:
+        """What each check was last given, unless that is a function, which might never return."""
+        given = {
+            name: self._checked.get(name, ...) for name in probes if "written" not in probes[name]
+        }
+        return {"answers": {n: collect(v, probes[n]) for n, v in given.items() if not callable(v)}}
 
     def student(self) -> dict[str, str]:
         """The id that the notebook's sheet was really given."""
