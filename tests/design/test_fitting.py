@@ -9,7 +9,8 @@ from scipy.signal import lfilter
 from zcourse import DesignWarning, Process, coefficients, zoh
 from zcourse.design.fitting import fit_fopdt, fit_sopdt
 from zcourse.design.step_data import StepTest
-from zcourse.numerics.responses import step_response
+from zcourse.numerics import responses
+from zcourse.numerics.responses import response_to_steps, step_response
 
 T = np.arange(-20.0, 200.0)
 U = 1.0 * (T >= 0)
@@ -118,7 +119,7 @@ def test_the_repr_rounds_to_the_error():
 @pytest.mark.parametrize(
     "t, u, y, message",
     [
-        (T, 0 * U + 50, Y, "no step.*u0=0"),
+        (T, 0 * U + 50, Y, "no step(?s:.*)u0=0"),
         (T, noise(1), Y, "no step.*keeps moving"),
         (T, U, 0 * Y, "no response"),
         (T, U, noise(2), "no response"),
@@ -175,3 +176,118 @@ def test_no_dead_time_is_exactly_none():
 def test_a_file_name_is_not_data():
     with pytest.raises(TypeError, match="read_step_test"):
         fit_fopdt("log.csv")
+
+
+def summed(t, u, u0, den, theta):
+    """The response to a held input, one step at a time."""
+    sizes = np.diff(u, prepend=u0)
+    return sum(sizes[i] * response(t - t[i], den, theta) for i in np.flatnonzero(sizes))
+
+
+def prbs(seed, bits, hold):
+    return np.repeat(np.random.default_rng(seed).integers(0, 2, bits), hold).astype(float)
+
+
+@pytest.mark.parametrize("zeta", [None, 0.05, 0.7, 1, 1.5, 40])
+def test_many_steps_add_up(zeta):
+    rng = np.random.default_rng(0)
+    t, starts, sizes = rng.uniform(-5, 99, 300), np.sort(rng.uniform(0, 90, 60)), noise(1, 60)
+    starts[11] = starts[10]
+    expected = sum(size * step_response(t, 3, start, zeta) for start, size in zip(starts, sizes))
+    assert response_to_steps(t, starts, sizes, 3, zeta) == pytest.approx(expected, abs=1e-11)
+
+
+@pytest.mark.parametrize(
+    "den, theta, hold, wobble",
+    [
+        ([8, 1], 2.4, 5, 0),
+        ([3, 1], 71.3, 2, 0),
+        ([60, 1], 0.5, 1, 0),
+        ([8, 1], 2.4, 4, 0.01),
+        ([25, 3, 1], 33.3, 3, 0),
+    ],
+    ids=["plain", "long dead time", "a bit to each row", "measured input", "second order"],
+)
+def test_hundreds_of_steps_at_uneven_times(den, theta, hold, wobble):
+    u = np.append(np.zeros(10), prbs(hold, 500, hold))
+    t = np.cumsum(np.random.default_rng(1).uniform(0.5, 1.5, len(u)))
+    y = 7 - 2 * summed(t, u, 0, den, theta) + 0.01 * noise(2, len(u))
+    fit = (fit_fopdt, fit_sopdt)[len(den) - 2](StepTest(t, u + wobble * noise(3, len(u)), y))
+    assert fit.G.den[0][0] == pytest.approx(den, rel=0.03)
+    assert (fit.K, fit.theta) == pytest.approx((-2, theta), abs=0.1)
+
+
+def test_a_staircase_keeps_its_small_steps():
+    u = np.repeat(np.cumsum([0, *[0.1, 0.1, 5, -0.2, -4] * 6]), 12)
+    t = np.arange(len(u)) * 1.0
+    fit = fit_fopdt(StepTest(t, u, summed(t, u, 0, [4, 1], 1.5)))
+    assert (fit.K, fit.tau, fit.theta) == pytest.approx((1, 4, 1.5), rel=1e-5)
+
+
+def test_the_work_grows_with_the_rows_and_not_with_the_steps(monkeypatch):
+    work, free = [], responses._free
+    monkeypatch.setattr(responses, "_free", lambda x, z: (work.append(x.size), free(x, z))[1])
+
+    def cost(bits, hold):
+        u = np.append(np.zeros(30), prbs(0, bits, hold))
+        y = lfilter([0, 0, 0.1], [1, -0.9], u) + 0.01 * noise(0, len(u))
+        work.clear()
+        t = np.arange(len(u)) + 0.01 * noise(1, len(u))
+        assert fit_fopdt(StepTest(t, u, y)).tau == pytest.approx(-1 / np.log(0.9), rel=0.01)
+        return sum(work)
+
+    first = cost(200, 10)
+    assert cost(2000, 10) < 15 * first  # ten times the rows and ten times the steps
+    assert cost(1000, 2) < 2 * first  # five times the steps
+
+
+@pytest.mark.parametrize("rough", [0, 0.01])
+@pytest.mark.parametrize(
+    "u, u0",
+    [
+        (np.full(80, 2.0), 0),
+        (np.repeat([1, 2], [3, 77]), 0),
+        (np.repeat([1, 2], [40, 40]), 0),
+        (np.repeat([2, 0], [30, 50]), 0),
+        (np.repeat([2, 0], [79, 1]), 0),
+        (np.repeat([0, 2], [40, 40]), 2),
+        (np.repeat([2, 1, 3, 0], 20), 0),
+        (np.append([1, 1], prbs(0, 100, 4)), 0),
+    ],
+)
+def test_a_log_that_starts_at_its_step_is_noticed(u, u0, rough):
+    t = np.arange(len(u)) * 1.0
+    rig = StepTest(t, u, 1.5 * summed(t, u, u0, [8, 1], 2) + rough * noise(0, len(u)))
+    with pytest.raises(ValueError, match=rf"fit_fopdt\(rig, u0={u0}\)$") as caught:
+        fit_fopdt(rig)
+    fit = eval(str(caught.value).splitlines()[-1])
+    assert (fit.K, fit.tau, fit.theta) == pytest.approx((1.5, 8, 2), rel=0.04)
+
+
+@pytest.mark.parametrize("quantum", [1e-9, 0.02, 0.04])
+def test_a_measured_input_that_stepped_before_the_log_is_noticed(quantum):
+    u = np.round((1 + 0.02 * noise(0, 200)) / quantum) * quantum
+    rig = StepTest(T[LATE], u, Y[LATE])
+    with pytest.raises(ValueError, match=r"u0=0\)$"):
+        fit_fopdt(rig)
+    fit = fit_fopdt(rig, u0=0)
+    assert (fit.K, fit.tau, fit.theta) == pytest.approx((2, 15, 4.5), rel=0.005)
+
+
+def test_a_level_before_the_log_that_it_never_shows_is_estimated():
+    t, u = np.arange(120.0), np.repeat([50, 80], 60)
+    with pytest.warns(DesignWarning, match=r"u0=20\)$"):
+        fit_fopdt(StepTest(t, u, summed(t, u, 20, [8, 1], 2)))
+
+
+@pytest.mark.parametrize("level", [0, 1])
+@pytest.mark.parametrize("lead", [1, 5, 20])
+def test_a_second_lag_is_not_taken_for_a_step_at_the_first_row(lead, level):
+    t = np.arange(-lead, 400.0)
+    y = response(t, [700, 80, 1], 3) + 0.002 * noise(lead, len(t))
+    assert pytest.approx(1, rel=0.02) == fit_fopdt(StepTest(t, level + (t >= 0), y)).K
+
+
+def test_a_fit_that_is_not_in_seconds_says_what_to_pass():
+    assert 'time_unit="ms"' in repr(fit_fopdt(StepTest(T, U, Y, time_unit="millis")))
+    assert "time_unit" not in repr(fit_fopdt(StepTest(T, U, Y)))

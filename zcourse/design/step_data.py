@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from ..numerics import checks
+from ..numerics import readings
 from ..numerics.checks import Array
 
 MAX_ROWS = 1_000_000
@@ -18,9 +18,9 @@ class StepTest:
     ----------
     t, u, y : array
         Time, input and output. Each input holds until the next row. The times need not be
-        evenly spaced, and two rows may share one.
+        evenly spaced, and two rows may share one. Dates and durations become seconds.
     time_unit : str
-        The unit of ``t``, for labels. Nothing is converted.
+        The unit of ``t``. Plain numbers are not converted.
 
     Examples
     --------
@@ -35,8 +35,9 @@ class StepTest:
     time_unit: str = "s"
 
     def __post_init__(self) -> None:
-        for name in "tuy":
-            object.__setattr__(self, name, checks.numbers(getattr(self, name), name))
+        object.__setattr__(self, "t", readings.times(self.t, self.time_unit))
+        for name in "uy":
+            object.__setattr__(self, name, readings.signal(getattr(self, name), name))
         if not len(self.t) == len(self.u) == len(self.y):
             raise ValueError(
                 f"t, u and y need one entry for each reading, but they have {len(self.t)}, "

@@ -32,3 +32,12 @@ def unit(value: Any, name: str = "time_unit") -> str:
     if isinstance(value, str) and (found := spelled(value)):
         return found
     raise ValueError(f'{name} must be one of "s", "ms", "us", "min", "h", but it is {value!r:.60}.')
+
+
+def advice(time_unit: str) -> list[str]:
+    """Return the lines that tell the user of a model what to pass, if it is not in seconds."""
+    known = spelled(str(time_unit))
+    if known is None:
+        return [f"Times are in {time_unit}. Turn t into seconds before you design for firmware."]
+    line = f'Times are in {known}: give dt in {known} too, and pass time_unit="{known}" to .to_c()'
+    return [] if known == "s" else [line]

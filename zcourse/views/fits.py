@@ -11,11 +11,7 @@ from .style import GREY, figure, legend
 def plot_fit(fit: Fit) -> Figure:
     """Plot the readings and the model, then the residuals, then the input."""
     data = fit.data
-    starts, sizes = fit._steps
     t = np.union1d(np.linspace(data.t[0], data.t[-1], 2000), data.t[:: 1 + len(data.t) // 2000])
-    before = (
-        data.u[0] - sizes[0] if starts[0] == data.t[0] and data.u[0] == data.u[1] else data.u[0]
-    )
     dots = 4.5 if len(data.t) <= 120 else 2.5
     order = "first" if fit.zeta is None else "second"
     with figure(5.2) as fig:
@@ -30,7 +26,9 @@ def plot_fit(fit: Fit) -> Figure:
         reach = 1.15 * max(np.abs(fit.residuals).max(), 1e-4 * np.ptp(data.y))
         middle.set(ylabel="residual", ylim=(-reach, reach))
 
-        bottom.plot(np.r_[data.t[0], data.t], np.r_[before, data.u], drawstyle="steps-post")
+        bottom.plot(
+            np.r_[data.t[0], data.t], np.r_[fit._steps.before, data.u], drawstyle="steps-post"
+        )
         bottom.set(ylabel="input u", xlabel=f"time ({plain(data.time_unit)})", ymargin=0.15)
         fig.align_ylabels()
     return fig
