@@ -15,8 +15,9 @@ START = datetime.datetime(2025, 2, 1, 23, 59, 30)
 
 def log(header, row="{t},{u},{y}", comma=False):
     lines = [
-        row.format(t=t, u=u, y=y, i=i, at=START + datetime.timedelta(seconds=t))
+        row.format(t=t, u=u, y=y, i=i, at=START + span, span=span)
         for i, (t, u, y) in enumerate(zip(T, U, Y))
+        for span in [datetime.timedelta(seconds=t)]
     ]
     body = "\n".join(lines)
     return f"{header}\n{body.replace('.', ',') if comma else body}\n"
@@ -77,6 +78,10 @@ ORDINARY = {
     "serial plotter": log("Starting\nReady", "{at:%H:%M:%S}.125 -> T1:{y},Q1:{u}"),
     "labelled": log("", "t={t} u={u} y={y}"),
     "room temperature": log("Time,Q1,Room temperature"),
+    "dashes for units": log("Time,A,B\n-,-,-"),
+    "durations from pandas": log("t,u,y", "0 days {span},{u},{y}"),
+    "counter and unnamed time": log("Nr,Czas,A,B", "{i},{t},{u},{y}"),
+    "channels over units": log("Source,CH1,CH2\nSecond,Volt,Volt"),
     "clock and seconds": log("Clock,Time (s),u,y", "{at:%H:%M},{t},{u},{y}"),
 }
 
@@ -97,6 +102,7 @@ def test_a_name_may_leave_off_its_unit(read, encoding):
     "header, unit",
     [(f"{name},u,y", "ms") for name in ("ms", "millis()", "timeMs", "time ms", "Time [msec]")]
     + [("t_us,u,y", "µs"), ("time_mins,u,y", "min"), ("Hours run,u,y", "h")]
+    + [("Time (-),u,y", "s"), ("t,u,y\n-,-,-", "s")]
     + [("TIME (S),U,Y", "s"), ("Time (s),u,y\n(s),(W),(K)", "s"), ("t (10 ms),u,y", "10 ms")],
 )
 def test_the_unit_of_time(read, header, unit):
@@ -132,7 +138,7 @@ def test_a_workbook(tmp_path):
 
     book.copy_worksheet(sheet).title = "second"
     book.save(tmp_path / "two.xlsx")
-    with pytest.raises(ValueError, match='"first", "second". Pass sheet='):
+    with pytest.raises(ValueError, match='"first", "second"(?s:.*)sheet="first"'):
         read_step_test(tmp_path / "two.xlsx")
     assert columns(read_step_test(tmp_path / "two.xlsx", sheet="second")) == (T, U, Y)
 
@@ -147,7 +153,7 @@ def test_the_log_of_tclab(tmp_path):
         lab.Q1(50 * (t >= 10))
         historian.update(t)
     historian.to_csv(tmp_path / "log.csv")
-    with pytest.raises(ValueError, match='"Time", "T1", "T2", "Q1", "Q2". Pass input=.*output='):
+    with pytest.raises(ValueError, match='"T1", "T2", "Q1", "Q2"(?s:.*)input="Q1", output="T1"'):
         read_step_test(tmp_path / "log.csv")
     data = read_step_test(tmp_path / "log.csv", input="Q1", output="T1")
     assert list(zip(*columns(data))) == [(row[0], row[3], row[1]) for row in historian.log]
@@ -181,7 +187,7 @@ def test_an_ambiguous_file_says_what_to_pass(read, text, message, options, last)
     "text, options, message",
     [
         ("", {}, "three columns"),
-        (log("t,y", "{t},{y}"), {}, 'found are: "t", "y"'),
+        (log("t,u", "{t},{u}"), {"input": "u"}, "No column is left to be the output"),
         (CLEAN, {"output": "T1"}, "does not name one column"),
         (CLEAN, {"input": "y", "output": "y"}, "different columns"),
         (CLEAN, {"decimal": ";"}, "decimal must be"),
@@ -192,7 +198,9 @@ def test_an_ambiguous_file_says_what_to_pass(read, text, message, options, last)
         (CLEAN.replace("\n0,", "\nabout 0,"), {}, "Line 2, column 't'"),
         (CLEAN.replace("\n50,", "\n5,"), {}, "Line 8.*earlier"),
         (log("t,u,y", "{t:9},{u},{y}").replace("2.25", "2.\x0025"), {}, "Line 7 holds a character"),
-        (log("t,u,y", "{t},ON,{y}"), {}, "ON and OFF"),
+        (CLEAN, {"dt": 0}, "dt must be greater than zero"),
+        (CLEAN, {"step": (5, 5)}, "two different levels"),
+        (CLEAN, {"time_unit": "weeks"}, "time_unit must be one of"),
         (log("t,u,y", comma=True), {}, "decimal commas"),
     ],
 )

@@ -1,37 +1,18 @@
-"""Find the block of readings in a table, and which columns are time, input and output."""
+"""Find the block of readings in a table, and the names and units of its columns."""
 
 import re
-import warnings
 from collections import Counter
 
+from ..numerics import checks, time_units
 from .numbers_and_times import Column, clean_cell, is_missing, is_moment, is_number
 from .tables import Table
 
 SCANNED_ROWS = 2000
 UNITS = re.compile(
     r"|[(\[].*[)\]]|-|%|[°º].*|deg ?[CF]|[mk]?[sVAWC]|sec|seconds|min|h|K|bar|rpm"
-    r"|[a-zA-Z3]{1,3}/\w+|[hms:]{5,8}"
+    r"|[a-zA-Z3]{1,3}/\w+|[hms:]{5,8}|(?i:volts?|amp(ere)?s?|second|sequence)"
 )
-COUNTER = re.compile(
-    r"column \d+|unnamed: ?\d+|index|level_0|#|n[or]?\.?|id|row|sample|x|\.*\d", re.I
-)
-NAMES = {  # the first pattern of each is the whole name, and the second is a word in it
-    "time": (
-        r"t|(?i:time)",
-        r"time|timestamp|datetime|date|elapsed|seconds|secs?|millis|minutes|zeit|uhrzeit|temps|tiempo|tempo|tijd",
-    ),
-    "input": (r"(?i:u|input)", r"u|input|mv|op|heater|valve|pwm|duty|power"),
-    "output": (r"(?i:y|output)", r"y|pv|temp|temperature|level|speed|measured|measurement"),
-}
-
-BYSTANDER = re.compile(r"(?<![a-z])(ambient|amb|room|outside|set|setpoint|sp|target|ref)(?![a-z])")
-TIME_UNITS = {
-    "µs": r"[uµμ]s|usecs?|micros|microseconds?",
-    "ms": r"ms|msecs?|millis|millisec(ond)?s?",
-    "s": r"s|secs?|seconds?",
-    "min": r"mins?|minutes?",
-    "h": r"h|hrs?|hours?",
-}
+SWITCH = {"on": "1", "off": "0", "true": "1", "false": "0", "high": "1", "low": "0"}
 STAMP = re.compile(r"(\d\d:\d\d:\d\d[.:]\d{3}) -> ?(.*)")
 LABELLED = re.compile(r"\s*([^\W\d][^:=\t]{0,40})[:=] ?([-+]?[\d.]+|nan)(?!\S)")
 
@@ -45,24 +26,31 @@ def find_columns(table: Table) -> list[Column]:
     ]
     rows = _from_serial_monitor(rows)
     patterns = [_values(cells) for _, cells in rows[:SCANNED_ROWS]]
-    common = Counter(p for p in patterns if len(p) > 1).most_common(1)
-    if not common:
+    counts = Counter(p for p in patterns if p)
+    if not counts:
         return []
-    usual = common[0][0]
+    # Rows of one number are the readings only if they far outnumber the wider ones.
+    usual = max(counts, key=lambda p: counts[p] / (1 if len(p) > 1 else 10))
     start = next(i for i, pattern in enumerate(patterns) if pattern >= usual)
     for i in range(start, min(start + 3, len(patterns) - 1)):
         if _is_header(rows[i][1], usual) and not any(_is_header(r, usual) for _, r in rows[:start]):
             start = i + 1  # the numbers above this header were the logger's settings
+    for i in range(start, min(start + 40, len(patterns) - 1)):
+        if _is_header(rows[i][1], usual) and rows[i][1] not in (r for _, r in rows[:start]):
+            start = i + 1  # and so were those that each had a label
+        elif not _is_label(rows[i][1][0]):
+            break
     headers = [i for i in range(start) if _is_header(rows[i][1], usual)]
+    enough = 1 if len(usual) == 2 and min(usual) > 0 else 2  # a label and a number is a setting
     for i in reversed(range(headers[-1] + 1 if headers else 0, start)):
-        if min(usual) not in patterns[i] and len(patterns[i] & usual) < 2:
+        if min(usual) not in patterns[i] and len(patterns[i] & usual) < enough:
             break
         start = i  # a first row with a gap or a slip in it is still a row
     if start == 0 and rows[0][1] == [str(i) for i in range(len(usual))]:
         start = 1  # pandas heads unnamed columns 0, 1, 2
 
     above = [cells for _, cells in rows[:start] if _is_header(cells, usual)][-2:]
-    if len(above) == 2 and not all(UNITS.fullmatch(cell) for cell in above[1]):
+    if len(above) == 2 and not all(UNITS.fullmatch(cell) for cell in _over(above[1], usual)):
         del above[0]
     body = [  # without repeated headers and comments; #REF! is a faulty cell, not a comment
         (line, cells)
@@ -80,18 +68,45 @@ def find_columns(table: Table) -> list[Column]:
 
     lines = [line for line, _ in body]
     columns: list[Column] = []
-    for i in sorted(set().union(*patterns[start:])):
+    numeric = [i for i in sorted(set().union(*patterns[start:])) if _holds_readings(body, i, usual)]
+    switches = [i for i in range(len(body[0][1])) if len(numeric) < 3 and _is_switch(body, i)]
+    for i in sorted(numeric + switches):
         cells = [_at(row, i) for _, row in body]
-        present = [cell for cell in cells[:SCANNED_ROWS] if not is_missing(cell)]
-        if i in usual or len(_values(present)) > max(1, len(present) / 2):
-            name, unit = ([_at(row, i) for row in above] + ["", ""])[:2]
-            name = name.lstrip("#").strip() or ("#" if name else f"column {i + 1}")
-            unit = unit.strip("()[]")
-            name += f" ({unit})" if unit and unit != split_unit(name)[1] else ""
-            if name in (column.name for column in columns):
-                name += f" (column {i + 1})"
-            columns.append(Column(name, cells, lines))
+        cells = [SWITCH.get(cell.lower(), cell) for cell in cells] if i in switches else cells
+        name, unit = ([_at(row, i) for row in above] + ["", ""])[:2]
+        name = name.lstrip("#").strip() or ("#" if name else f"column {i + 1}")
+        unit = unit.strip("()[]-")
+        name += f" ({unit})" if unit and unit != split_unit(name)[1] else ""
+        if name in (column.name for column in columns):
+            name += f" (column {i + 1})"
+        # A row such as "Second,Volt,Volt" gives units, and serves for names too.
+        repeated = any(unit in column.aliases for column in columns)
+        alias = f"{unit} (column {i + 1})" if repeated else unit
+        columns.append(Column(name, cells, lines, (alias,) if unit else ()))
     return columns
+
+
+def _holds_readings(body: list[tuple[int, list[str]]], i: int, usual: frozenset[int]) -> bool:
+    """Tell a column of numbers from one of notes, or of labelled settings beside the readings."""
+    if i in usual:
+        return True
+    rows = [row for _, row in body[:SCANNED_ROWS] if not is_missing(_at(row, i))]
+    labels = {row[i - 1] for row in rows if i and _is_label(row[i - 1])}
+    numbers = len(_values([row[i] for row in rows]))
+    return numbers > max(1, len(rows) / 2) and len(labels) < len(rows)
+
+
+def _is_switch(body: list[tuple[int, list[str]]], i: int) -> bool:
+    cells = (_at(row, i).lower() for _, row in body)
+    return _at(body[0][1], i).lower() in SWITCH and all(c in SWITCH or not c for c in cells)
+
+
+def _is_label(cell: str) -> bool:
+    return not is_missing(cell) and not _values([cell])
+
+
+def _over(header: list[str], usual: frozenset[int]) -> list[str]:
+    return [_at(header, i) for i in usual]
 
 
 def _from_serial_monitor(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
@@ -139,10 +154,9 @@ def _regroup(headers: list[list[str]], width: int) -> list[list[str]]:
         ]
         names = next((way for way in ways if len(way) == width), header)
         if any(names[width:]):
-            warnings.warn(
+            checks.warn(
                 f"{text!r:.80} has more words than there are columns, so it was not used to name "
-                "them. If it is the header, take the spaces out of each name.",
-                stacklevel=2,
+                "them. If it is the header, take the spaces out of each name."
             )
             return []
         mended.append(names)
@@ -159,14 +173,14 @@ def _values(row: list[str]) -> frozenset[int]:
 
 def _is_header(row: list[str], usual: frozenset[int]) -> bool:
     words = sum(bool(_at(row, i)) for i in usual)
-    return words >= max(2, len(usual) / 2) and not _values(row) & usual
+    return words >= max(min(2, len(usual)), len(usual) / 2) and not _values(row) & usual
 
 
 def _is_reading(row: list[str], usual: frozenset[int]) -> bool:
     """Tell a last row of data from a note or a row of totals, which has a label or no time."""
     found = _values(row)
     labelled = any(not is_missing(_at(row, i)) for i in usual - found if i < max(found, default=0))
-    return min(usual) in found and len(found) > 1 and not labelled
+    return min(usual) in found and len(found) >= min(2, len(usual)) and not labelled
 
 
 def _check_width(body: list[tuple[int, list[str]]], header: list[str], table: Table) -> None:
@@ -191,114 +205,6 @@ def time_unit(name: str) -> str:
     stated = split_unit(name)[1]
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name))
     for word in [stated] if stated else reversed(words):
-        for unit, spellings in TIME_UNITS.items():
-            if re.fullmatch(spellings, word, re.IGNORECASE):
-                return unit
-    return stated
-
-
-def choose(columns: list[Column], wanted: dict[str, str | None]) -> dict[str, Column]:
-    """Give each of time, input and output its column, or say what to pass."""
-    chosen = {
-        role: _named(columns, role, name) for role, name in wanted.items() if name is not None
-    }
-    if len({column.name for column in chosen.values()}) < len(chosen):
-        raise ValueError(f"time, input and output must be different columns. {_listing(columns)}")
-
-    def left() -> list[Column]:
-        return [c for c in columns if all(c is not taken for taken in chosen.values())]
-
-    if "time" not in chosen and len(found := _time_columns(left())) == 1:
-        chosen["time"] = found[0]
-    for role in ("input", "output"):
-        signals = [c for c in left() if not _holds_moments(c)]
-        found = _by_name(signals, role)
-        if role == "input":  # "Heater temperature" is no input
-            found = [c for c in found if not _by_name([c], "output")]
-        # "Ambient temp" may stand beside the true output, whose name says nothing.
-        if role not in chosen and len(found) == 1 and not BYSTANDER.search(found[0].name.lower()):
-            chosen[role] = found[0]
-    rest = [c for c in left() if not _holds_moments(c) and not _is_counter(c)]
-    if "time" in chosen and len(rest) == 3 - len(chosen):
-        rest.sort(key=_changes)  # the input is the one that holds still
-        if len(rest) < 2 or _changes(rest[0]) <= min(2, _changes(rest[1]) / 4):
-            chosen |= zip([role for role in wanted if role not in chosen], rest)
-
-    if unknown := [role for role in wanted if role not in chosen]:
-        raise ValueError(
-            f"The file does not say which column is the {' and which the '.join(unknown)}. "
-            f"{_listing(columns)} Pass "
-            + " and ".join(f'{role}="..."' for role in unknown)
-            + " with the names."
-        )
-    if not (wanted["input"] and wanted["output"]) and 0 < _changes(chosen["output"]) <= min(
-        2, _changes(chosen["input"]) / 4
-    ):
-        raise ValueError(
-            f"{chosen['output'].name!r} is named like the output, but it steps like the input. "
-            f'{_listing(columns)} Pass input="..." and output="..." with the names.'
-        )
-    return chosen | {"time": _dated(chosen["time"], left())}
-
-
-def _listing(columns: list[Column]) -> str:
-    names = ", ".join(f'"{column.name[:60]}"' for column in columns[:40])
-    return f"The columns with numbers are {names}{' ...' * (len(columns) > 40)}."
-
-
-def _named(columns: list[Column], role: str, name: str) -> Column:
-    if not isinstance(name, str):
-        raise TypeError(f"{role} must be the name of a column, in quotes. {_listing(columns)}")
-
-    def bare(text: str) -> str:
-        return split_unit(clean_cell(text))[0]
-
-    for form in (clean_cell, bare, lambda text: bare(text).casefold()):
-        found = [column for column in columns if form(column.name) == form(name)]
-        if len(found) == 1:
-            return found[0]
-    raise ValueError(f"{role}={name!r:.60} does not name one column. {_listing(columns)}")
-
-
-def _by_name(columns: list[Column], role: str) -> list[Column]:
-    whole, word = NAMES[role]
-    named = [(split_unit(c.name)[0], c) for c in columns]
-    return [c for name, c in named if re.fullmatch(whole, name)] or [
-        c for name, c in named if re.search(rf"(?<![a-z])({word})(?![a-z])", name.lower())
-    ]
-
-
-def _time_columns(columns: list[Column]) -> list[Column]:
-    clocks = [c for c in columns if _holds_moments(c) and ":" in "".join(c.cells[:2])]
-    found = _by_name(columns, "time")
-    if any(c in clocks for c in found) or not found:
-        found = [c for c in found if c in clocks] or clocks
-    if found:
-        return found
-    # With no name to go by, time is the first of three columns, if it moves on every row.
-    rest = columns if len(columns) == 3 else [c for c in columns if not _is_counter(c)]
-    return rest[:1] if len(rest) == 3 and _changes(rest[0]) > 0.9 * len(rest[0].cells) - 2 else []
-
-
-def _holds_moments(column: Column) -> bool:
-    return any(is_moment(cell) for cell in column.cells[:5])
-
-
-def _is_counter(column: Column) -> bool:
-    """Spot a leftover index, which has a name that says nothing and whole numbers that rise."""
-    if not COUNTER.fullmatch(column.name) or not all(c.isdecimal() for c in column.cells):
-        return False
-    return all(int(a) < int(b) for a, b in zip(column.cells, column.cells[1:]))
-
-
-def _changes(column: Column) -> int:
-    cells = [cell for cell in column.cells if not is_missing(cell)]
-    return sum(a != b for a, b in zip(cells, cells[1:]))
-
-
-def _dated(time: Column, others: list[Column]) -> Column:
-    """Join a column of clock times to the column of dates beside it."""
-    dates = [c for c in others if _holds_moments(c) and c.cells[0].count(":") == 0]
-    if len(dates) != 1 or not re.match(r"\d+:", time.cells[0]) or not all(dates[0].cells):
-        return time
-    return time._replace(cells=[t and f"{d} {t}" for d, t in zip(dates[0].cells, time.cells)])
+        if unit := time_units.spelled(word):
+            return unit
+    return stated.strip("- ")

@@ -1,5 +1,6 @@
 """From columns of text cells to numbers and to seconds."""
 
+import contextlib
 import datetime
 import re
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.checks import Array
+from .questions import Question
 
 MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "\\n"}
 NUMBER = re.compile(
@@ -26,17 +28,20 @@ DAY = 86400.0
 
 
 class Column(NamedTuple):
-    """A named column of cells, and the line of the file that each came from."""
+    """A named column of cells, the line that each came from, and which of several files."""
 
     name: str
     cells: list[str]
     lines: list[int]
+    aliases: tuple[str, ...] = ()
+    file: int = 0
 
-    def fault(self, row: int, problem: str) -> ValueError:
-        """Return an error that points at one cell."""
-        return ValueError(
+    def fault(self, row: int, problem: str, **guess: str | None) -> ValueError:
+        """Return an error that points at one cell, with the arguments that may mend it."""
+        text = (
             f"Line {self.lines[row]}, column {self.name!r:.60}: {self.cells[row]!r:.60} {problem}"
         )
+        return Question(text, **guess) if any(guess.values()) else ValueError(text)
 
 
 def clean_cell(cell: str) -> str:
@@ -89,7 +94,9 @@ def to_numbers(column: Column, mark: str | None) -> tuple[Array, str]:
             raise column.fault(row, "is not a number. Correct that cell, or empty it.")
         if mark is None and re.search(r"[.,]", cell):
             raise column.fault(
-                row, 'may hold decimals or thousands. Pass decimal="," or decimal=".".'
+                row,
+                'may hold decimals or thousands. Pass decimal="," or decimal=".".',
+                decimal="," if "," in cell else ".",
             )
         if not form.fullmatch(match["number"]):
             raise column.fault(
@@ -149,6 +156,7 @@ def _minutes_first(column: Column, clocks: list[re.Match[str]]) -> bool:
         0,
         "may be minutes and seconds, or hours and minutes. "
         'Pass time_format="%M:%S" or time_format="%H:%M".',
+        time_format="%M:%S",
     )
 
 
@@ -159,6 +167,9 @@ def _clock(m: re.Match[str]) -> float:
 
 
 def _by_format(column: Column, row: int, time_format: str) -> float:
+    # A stopwatch runs past 59 minutes, which strptime does not allow.
+    if time_format == "%M:%S" and (m := re.fullmatch(r"(\d+):([0-5]?\d)", column.cells[row])):
+        return 60.0 * int(m[1]) + int(m[2])
     try:
         moment = datetime.datetime.strptime(column.cells[row], time_format)
     except (ValueError, re.error):
@@ -190,7 +201,11 @@ def _with_dates(column: Column, dates: list[str], clock: Array) -> Array:
             worst,
             "has no date that can be read. Correct it, or pass its layout, "
             'as in time_format="%d/%m/%Y %H:%M:%S".',
+            time_format=_likely_layout(column),
         )
+    yearly = all(np.median(np.abs(np.diff(t))) > 27 * DAY for t in readings)
+    if yearly and (layout := _likely_layout(column)) == "%H.%M.%S":
+        raise column.fault(0, "may be a date or a clock time.", time_format=layout)
     # A log that runs through midnight has no gap of a month in it.
     readings = [t for t in readings if (np.abs(np.diff(t)) < DAY / 2).all()] or readings
     for other in readings[1:]:
@@ -199,14 +214,30 @@ def _with_dates(column: Column, dates: list[str], clock: Array) -> Array:
                 int(np.argmax(other != readings[0])),
                 "may have the day or the month first. Pass its layout, as in "
                 'time_format="%d/%m/%Y %H:%M" or time_format="%m/%d/%Y %H:%M".',
+                time_format=_likely_layout(column),
             )
     return readings[0]
+
+
+def _likely_layout(column: Column) -> str | None:
+    """Return the layout that reads every cell, and makes the test shortest."""
+    numbers, spans = re.findall(r"\d+", column.cells[0]), {}
+    shape = re.sub(r"\d+", "%{}", re.sub(r"[{}%]", "", column.cells[0]))
+    shape, halves = re.subn(r"(?i)[ap]m$", "%p", shape)
+    for date in ("dmy", "mdy", "ymd", ""):
+        codes = zip(numbers, date + ("IMSf" if halves else "HMSf") + "?" * len(numbers))
+        layout = shape.format(*("Y" if c == "y" and len(n) == 4 else c for n, c in codes))
+        with contextlib.suppress(ValueError):
+            spans[layout] = np.abs(np.diff(to_seconds(column, layout))).sum()
+    return min(spans, key=spans.__getitem__, default=None)
 
 
 @lru_cache(maxsize=1024)
 def _day(date: str, order: str) -> float:
     from dateutil.parser import parse
 
+    if duration := re.fullmatch(r"(\d+) days?", date):
+        return int(duration[1])
     dayfirst = order == "day" and not re.match(r"\d{4}", date)
     try:
         parsed = parse(

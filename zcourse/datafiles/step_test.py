@@ -1,51 +1,57 @@
-"""A step test, read from the file that a logger or a spreadsheet saved."""
+"""A step test, read from the file that a logger or a spreadsheet saved, or from a table."""
 
 import os
-import warnings
-from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from ..design.step_data import StepTest
-from ..numerics.checks import Array
-from .columns import choose, find_columns, time_unit
-from .numbers_and_times import (
-    Column,
-    decimal_mark,
-    from_serial_dates,
-    is_missing,
-    is_moment,
-    to_numbers,
-    to_seconds,
-)
-from .tables import Table, read_tables
+from ..numerics import calls, checks, time_units
+from .questions import Question
+from .reading import Reading
+from .sources import Block, as_typed, load
 
 
 def read_step_test(
-    path: str | os.PathLike[str],
+    source: Any = None,
     *,
     time: str | None = None,
     input: str | None = None,
     output: str | None = None,
+    dt: float | None = None,
+    step: tuple[float, float] | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     time_format: str | None = None,
+    time_unit: str | None = None,
+    path: str | os.PathLike[str] | None = None,
 ) -> StepTest:
-    """Read a step test from a CSV, TSV or xlsx file, as a logger or spreadsheet saved it.
+    """Read a step test as a logger, an oscilloscope, a spreadsheet or MATLAB saved it.
 
-    Start with the path alone. If the file can be read in two ways, the error says what to pass.
+    Start with the source alone. If more is needed, the error ends with a call to paste.
 
     Parameters
     ----------
-    path : str or Path
+    source : path, list of paths, open file or table
+        A CSV, TSV, xlsx or .mat file, or a list with one file for each channel. A table is a
+        DataFrame, a dict of columns or an array.
     time, input, output : str, optional
         Names of columns. A unit in brackets can be left off.
+    dt : float, optional
+        The time between rows, in place of a column of times.
+    step : (before, after), optional
+        The levels of an input that stepped at the first row, in place of its column.
     sheet : str, optional
         The worksheet, where several hold data.
     decimal : {".", ","}, optional
         The decimal mark, where every number looks like 1,234.
     time_format : str, optional
         The layout of clock times, as for ``datetime.strptime``, such as ``"%M:%S"``.
+    time_unit : {"s", "ms", "us", "min", "h"}, optional
+        The unit of the result and of ``dt``. Times that state another are converted, and times
+        that state none are taken to be in it.
+    path : str or Path, optional
+        Another name for ``source``.
 
     Returns
     -------
@@ -55,105 +61,80 @@ def read_step_test(
 
     Examples
     --------
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     log = pathlib.Path(folder, "log.csv")
-    ...     _ = log.write_bytes(b"Time;Heater;T\\n9:59:58;0;21,0\\n10:00:03;50;21,5\\n")
-    ...     read_step_test(log)
+    >>> import io
+    >>> read_step_test(io.StringIO("Time;Heater;T\\n9:59:58;0;21,0\\n10:00:03;50;21,5\\n"))
     StepTest(2 rows, t from 0 to 5 s, u from 0 to 50, y from 21 to 21.5)
+    >>> read_step_test({"T": [21.0, 21.4, 22.1]}, dt=2, step=(0, 50))
+    StepTest(4 rows, t from 0 to 4 s, u from 0 to 50, y from 21 to 22.1)
     """
+    if (source is None) == (path is None):
+        raise TypeError('Give one source, as in zc.read_step_test("log.csv").')
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", not {decimal!r:.60}.')
-    table, columns = _pick_sheet(read_tables(path), sheet)
-    chosen = choose(columns, {"time": time, "input": input, "output": output})
-    clock, inputs, outputs = _complete_rows([chosen[role] for role in ("time", "input", "output")])
+    source = path if source is None else source
+    options = {
+        "time": time,
+        "input": input,
+        "output": output,
+        "dt": None if dt is None else checks.positive(dt, "dt"),
+        "step": None if step is None else _levels(step),
+        "sheet": sheet,
+        "decimal": decimal,
+        "time_format": time_format,
+        "time_unit": None if time_unit is None else time_units.unit(time_unit),
+    }
+    data, reading, questions = _try_guesses(load(source), options)
 
-    marks = _decimal_marks(table, columns, decimal)
-    u, y = (to_numbers(column, marks[column.name])[0] for column in (inputs, outputs))
-    t, unit, rows = _times(clock, marks[clock.name], time_format)
-    return StepTest(t, u[rows], y[rows], time_unit=unit)
+    def call(**more: Any) -> str:
+        return calls.written("read_step_test", as_typed(source), **options | more)
 
-
-def _decimal_marks(table: Table, columns: list[Column], given: str | None) -> dict[str, str | None]:
-    """Go by a column's own numbers, then by the others'. ``None`` means that nothing tells."""
-    own = {column.name: decimal_mark(column.cells) for column in columns}
-    if given and table.sheet is None:
-        return dict.fromkeys(own, given)
-    seen = set(own.values()) - {None}
-    if table.separator != ";" and not any("," in cell for c in columns for cell in c.cells):
-        usual: str | None = "."
-    elif len(seen) == 1 and table.sheet is None:  # a sheet can mix true numbers with text
-        usual = seen.pop()
-    else:
-        usual = given
-    return {name: mark or usual for name, mark in own.items()}
-
-
-def _times(clock: Column, mark: str | None, time_format: str | None) -> tuple[Array, str, slice]:
-    """Return rising times, their unit, and the order in which to take the rows."""
-    from_clock = bool(time_format) or is_moment(clock.cells[0])
-    t, unit = (to_seconds(clock, time_format), "s") if from_clock else to_numbers(clock, mark)
-    unit = unit or time_unit(clock.name)
-    if not unit and (seconds := from_serial_dates(t)) is not None:
-        t, from_clock = seconds, True
-        warnings.warn(
-            f"{clock.name!r} was read as a spreadsheet's day numbers, and turned into seconds. "
-            'If that is wrong, put its unit in the header, as in "Time (s)".',
-            stacklevel=3,
-        )
-    rows = slice(
-        None, None, -1 if (np.diff(t) <= 0).all() else 1
-    )  # some loggers put new rows first
-    t = t[rows] - (t.min() if from_clock else 0)
-    if (back := np.flatnonzero(np.diff(t) < 0)).size:
-        raise clock.fault(
-            back[0] + 1,
-            "is earlier than the row above. Keep one test in the file, in order of time, "
-            'or pass time="..." if this is the wrong column.',
-        )
-    if np.mean(np.diff(t, prepend=-np.inf) == 0) > 0.4:
-        warnings.warn(
-            f"Many rows of {clock.name!r} share one time, so a fit will be rough. A spreadsheet "
-            "may have rounded the times when it saved them. Use the logger's own file.",
-            stacklevel=3,
-        )
-    return t, unit or "s", rows
-
-
-def _pick_sheet(tables: list[Table], sheet: str | None) -> tuple[Table, list[Column]]:
-    names = ", ".join(f'"{table.sheet}"' for table in tables if table.sheet)
-    if sheet is not None and names:
-        tables = [table for table in tables if table.sheet == sheet]
-        if not tables:
-            raise ValueError(f"There is no sheet {sheet!r:.60}. The sheets are {names}.")
-    found = [(table, find_columns(table)) for table in tables]
-    usable = [(table, columns) for table, columns in found if len(columns) >= 3]
-    if len(usable) > 1:
-        names = ", ".join(f'"{table.sheet}"' for table, _ in usable)
-        raise ValueError(f'Several sheets hold data: {names}. Pass sheet="..." with the name.')
-    if not usable:
-        seen = ", ".join(f'"{c.name[:60]}"' for _, columns in found for c in columns) or "none"
+    doubt = reading.unsure_of and (
+        f"{reading.unsure_of.name!r:.60} goes up by one, so it may count rows and not seconds. "
+        "Give the seconds between rows as dt."
+    )
+    if questions:  # say now what would otherwise be a second message
+        if doubt:
+            questions.append(doubt)
+            options["dt"] = 1
+        if np.ptp(data.u) == 0 and data.u[0]:
+            questions.append("The input never changes, so give its level before the log in step.")
+            options["step"] = (0, data.u[0])
         raise ValueError(
-            "A step test needs three columns of numbers: time, input and output. "
-            f"The columns found are: {seen}. Add what is missing, one reading to a row. "
-            "An input that was not logged, or that reads ON and OFF, needs a number on every row."
+            f"{' '.join(questions)} This is the likeliest call. Check what it adds, "
+            f"and correct any wrong guess:\n\n    {call()}"
         )
-    return usable[0]
+    for note in dict.fromkeys(reading.notes):
+        checks.warn(note)
+    if doubt:
+        checks.warn(f"{doubt} It was read as if you had called:\n\n    {call(dt=1)}")
+    calls.MADE_BY[data] = call()
+    return data
 
 
-def _complete_rows(columns: list[Column]) -> list[Column]:
-    """Leave out, with a warning, the rows that lack a reading."""
-    lines = columns[0].lines
-    whole = [not any(map(is_missing, row)) for row in zip(*(c.cells for c in columns))]
-    if sum(whole) < 2:
-        raise ValueError("Fewer than two rows have a time, an input and an output. Fill them in.")
-    if gaps := [line for line, keep in zip(lines, whole) if not keep]:
-        warnings.warn(
-            f"Left out {len(gaps)} of {len(lines)} rows for a missing reading, "
-            f"the first on line {gaps[0]}.",
-            stacklevel=3,
-        )
-    return [
-        Column(c.name, list(compress(c.cells, whole)), list(compress(lines, whole)))
-        for c in columns
-    ]
+def _try_guesses(
+    files: dict[str, list[Block]], options: dict[str, Any]
+) -> tuple[StepTest, Reading, list[str]]:
+    """Answer each question with its guess, in ``options``, until the reading goes through."""
+    questions: list[str] = []
+    while True:
+        reading = Reading(**options)
+        try:
+            return reading.read(files), reading, questions
+        except ValueError as error:
+            if not isinstance(error, Question) or str(error) in questions:
+                raise ValueError(" ".join(dict.fromkeys([*questions, str(error)]))) from None
+            questions.append(str(error))
+            options.update(error.guess)
+
+
+def _levels(step: Any) -> tuple[float, float]:
+    try:
+        before, after = step
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"step must be the input before and after, such as (0, 50), not {step!r:.60}."
+        ) from None
+    levels = checks.number(before, "step[0]"), checks.number(after, "step[1]")
+    if levels[0] == levels[1]:
+        raise ValueError(f"step must be two different levels, such as (0, 50), not {step!r}.")
+    return levels

@@ -62,6 +62,11 @@ class Table:
 
 def read_tables(path: str | os.PathLike[str], encoding: str | None = None) -> list[Table]:
     """Return the one table of a text file, or one for each visible sheet of a workbook."""
+    return parse_tables(read_bytes(path), encoding)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """Return a file's bytes, up to one past the limit."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f'Give the name of a file, such as "log.csv", not {path!r:.60}.')
     file = Path(path).expanduser()
@@ -71,13 +76,12 @@ def read_tables(path: str | os.PathLike[str], encoding: str | None = None) -> li
             'written with forward slashes: "C:/data/log.csv".'
         )
     with file.open("rb") as stream:
-        return parse_tables(stream.read(MAX_BYTES + 1), encoding)
+        return stream.read(MAX_BYTES + 1)
 
 
 def parse_tables(data: bytes, encoding: str | None = None) -> list[Table]:
-    """Do the same for the bytes of a file. The content decides the format."""
-    if len(data) > MAX_BYTES:
-        raise ValueError(f"The file is over the limit of {MAX_BYTES // 10**6} MB. Save part of it.")
+    """Return the tables in the bytes of a file. The content decides the format."""
+    check_bytes(data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(
             "This is an old .xls workbook, or one with a password. Save it as plain .xlsx or CSV."
@@ -125,7 +129,9 @@ def detect_separator(text: str) -> str:
     rivals, commas = agreement(rival, lines), agreement(",", lines)
     not_decimal = agreement(",", [re.sub(r"\d,\d", "", line) for line in lines])
     value = r"[-+\d][^\s,;|]*(?:,\d+)?"
-    spaced = sum(bool(re.fullmatch(rf" *(?:{value} +){{2,}}{value} *", line)) for line in lines)
+    number = r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
+    row = re.compile(rf" *(?:(?:{value} +){{2,}}{value}|{number} +{number}) *")
+    spaced = sum(bool(row.fullmatch(line)) for line in lines)
     if spaced > 2 * max(rivals, not_decimal):
         return " "
     return rival if rivals > 0.6 * commas and rivals >= not_decimal else ","
@@ -153,7 +159,7 @@ def _text(data: bytes, encoding: str | None) -> Table:
     text = text.replace("\r\r\n", "\r\n")
     ending = re.search(r"\r\n?|\n", text)
     separator = declared[1] if declared else detect_separator(text)
-    _check_size(sum(map(text.count, (separator.strip() or "\n", "\n"))))
+    check_size(sum(map(text.count, (separator.strip() or "\n", "\n"))))
 
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows, lines = [], [1 + bool(declared)]
@@ -169,7 +175,14 @@ def _text(data: bytes, encoding: str | None) -> Table:
     return Table(rows, lines[:-1], None, encoding, separator, newline, preamble)
 
 
-def _check_size(cells: int) -> None:
+def check_bytes(data: bytes) -> None:
+    """Refuse a file that is too large."""
+    if len(data) > MAX_BYTES:
+        raise TooLarge(f"The file is over the limit of {MAX_BYTES // 10**6} MB. Save part of it.")
+
+
+def check_size(cells: int) -> None:
+    """Refuse a table that is too large."""
     if cells > MAX_CELLS:
         raise TooLarge(f"The file is over the limit of {MAX_CELLS:,} cells. Save part of it.")
 
@@ -199,7 +212,7 @@ def _workbook(data: bytes) -> list[Table]:
                 rows = []
                 for row in sheet.iter_rows():
                     cells += len(row) or 1
-                    _check_size(cells)
+                    check_size(cells)
                     rows.append([_cell_text(cell) for cell in row])
                 tables.append(Table(rows, list(range(1, len(rows) + 1)), sheet.title))
     except TooLarge:
