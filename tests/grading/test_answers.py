@@ -20,6 +20,7 @@ from zcourse.grading import (
     Transfer,
     at_least,
     at_most,
+    stable,
 )
 from zcourse.grading.as_json import Unusable, decode
 from zcourse.grading.probing import collect
@@ -145,7 +146,7 @@ def test_parts_share_the_points():
 def test_a_function_earns_part_marks_and_its_error_is_quoted():
     answer = Function(abs, lambda rng: [(2.0,), (3.0,), (-1.0,), (-4.0,)])
     assert mark(answer, lambda x: x).share == 0.25
-    assert "ZeroDivisionError" in mark(answer, lambda x: x / 0).details[1]
+    assert "ZeroDivisionError" in mark(answer, lambda x: x / 0).details[-1]
     assert "not `print`" in mark(answer, print).diagnosis
 
 
@@ -185,3 +186,62 @@ def test_forged_data_is_refused(data):
 
 def test_an_enormous_answer_is_refused():
     assert "over 200,000 items" in mark(Number(1.0), np.zeros(10**6)).diagnosis
+
+
+def test_keys_and_words_match_whatever_their_case_or_separator():
+    way = Choice("vogel-edgar", {"No.": "dahlin"}, also={"vogel-edgar": ["keep the zero"]})
+    answer = Parts(Kc=Number(2.0), tau_i=Number(3.0), way=way)
+    for key, word in [("Tau I", "vogel_edgar"), ("τ_I", "VogelEdgar"), ("taui", "Keep-the-zero.")]:
+        assert mark(answer, {"kc": 2, key: 3, "WAY": word}).share == 1
+    assert "more than once" in mark(answer, {"kc": 2, "KC": 1, "tau_i": 3, "way": ""}).diagnosis
+
+
+def test_what_differs_by_more_than_a_separator_stays_apart():
+    answer = Choice("-1", ["-1", "1", "1.5", "15"])
+    assert [mark(answer, x).share for x in ("-1", -1, "1")] == [1, 1, 0]
+    assert mark(Choice("1.5", ["1.5", "15"]), "15").share == 0
+    assert mark(Parts(K=Number(1.0), k=Number(2.0)), {"k": 1, "K": 2}).share == 0
+
+
+def test_choices_marked_together_give_nothing_away():
+    words = ["x", "y"]
+    answer = Parts(a=Choice("x", words), b=Choice("y", words), c=Number(1.0)).together("Test each.")
+    verdicts = [mark(answer, (a, b, 1)) for a, b in ("xx", "yy", "yx")]
+    assert {(v.share, repr(v)) for v in verdicts} == {(1 / 3, repr(verdicts[0]))}
+    assert mark(answer, ("x", ..., 1)) == mark(answer, ("y", ..., 1))
+    assert mark(answer, ("X", "y", 1)).share == 1
+
+
+Y, f = sympy.Symbol("Y"), sympy.Function("f")
+
+
+def test_a_symbol_may_be_written_as_a_function():
+    assert mark(Expression(z * Y - z), z * sympy.Function("Y")(z) - z).share == 1
+    assert mark(Expression(z**2 + 1), sympy.Poly(z**2 + 1)).share == 1
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        f(z), f(0), f, f(z).diff(z), sympy.IndexedBase("y")[0], sympy.IndexedBase("y"), z > 1,
+        sympy.zoo, sympy.I * z, sympy.Integral(f(z), z), sympy.Interval(0, 1), sympy.Lambda(z, z),
+        sympy.Piecewise((1, z > 9)), sympy.Matrix([[z, 1]]), sympy.Order(z), sympy.DiracDelta(n),
+        sympy.Eq(f(z), f(n)), sympy.MatrixSymbol("A", 2, 2), sympy.AccumBounds(0, 1),
+    ],
+    ids=str,
+)  # fmt: skip
+def test_no_sympy_form_gets_a_raw_error(form):
+    for answer in (Expression(z * Y + n), Number(7.0), Transfer(zc.zinv([3], [1, -0.5], 1))):
+        verdict = mark(answer, form)
+        assert verdict.share == 0
+        assert "Error" not in verdict.diagnosis
+
+
+def test_an_unstable_design_is_told_so_and_earns_nothing():
+    """With HG = 1 / (z - 1) the pole is 1 - K, and too near the circle for a run to diverge."""
+    HG = zc.zinv([0, 1], [1, -1], 1)
+    answer = Design(1.0, lambda K: [stable(HG, K, "Lower K."), at_most("K", K, 1.9, "Near.")])
+    assert [(v.share, v.diagnosis) for v in (mark(answer, K) for K in (1.99, 2.01))] == [
+        (0.5, "Near."),
+        (0, "Your loop is unstable. Lower K."),
+    ]

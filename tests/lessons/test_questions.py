@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import itertools
 import math
 import re
 
@@ -13,7 +14,7 @@ import pytest
 import sympy
 
 from zcourse import course
-from zcourse.grading import Design, Function, Parts
+from zcourse.grading import Choice, Design, Function, Parts
 from zcourse.grading.questions import stock, stock_lessons
 from zcourse.lecturer.blanking import BEGIN, asked_in, is_solution
 
@@ -138,6 +139,21 @@ def test_each_typical_mistake_gets_its_own_hint(question):
             verdict = question.check(student_id, mistake)
             assert verdict.share < 1, f"{student_id}: {hint}"
             assert hint in verdict.diagnosis, student_id
+
+
+@each_question
+def test_several_choices_cannot_be_guessed_one_by_one(question):
+    """Every wrong set of choices gets the same words and the same points."""
+    answer = question.posed("sample-1")[0]
+    parts = answer.parts if isinstance(answer, Parts) else {}
+    choices = {name: part.options for name, part in parts.items() if isinstance(part, Choice)}
+    if len(choices) > 1:
+        picks = list(itertools.product(*choices.values()))
+        verdicts = [
+            question.check("sample-1", answer.right | dict(zip(choices, p)))
+            for p in picks[:: 1 + len(picks) // 100]
+        ]
+        assert len({(v.share, repr(v)) for v in verdicts if v.share < 1}) == 1
 
 
 def raises(*arguments):

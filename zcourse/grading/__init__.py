@@ -1,7 +1,7 @@
 """What a problem file is written with. See docs/questions.md."""
 
 from .answers import Choice, Number, Numbers, Parts
-from .designs import Design, Requirement, at_least, at_most
+from .designs import Design, Findings, Requirement, at_least, at_most, stable
 from .expressions import Expression
 from .functions import Function
 from .questions import Given, question, steps
@@ -12,6 +12,7 @@ __all__ = [
     "Choice",
     "Design",
     "Expression",
+    "Findings",
     "Function",
     "Given",
     "Number",
@@ -23,5 +24,6 @@ __all__ = [
     "at_least",
     "at_most",
     "question",
+    "stable",
     "steps",
 ]

@@ -1,18 +1,31 @@
 """What every kind of answer shares, and the simple kinds: numbers, choices and parts."""
 
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+import contextlib
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from numbers import Integral
+from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .as_json import Unusable, decode, describe
+from .closeness import (
+    NEARLY,
+    ROUNDED,
+    RTOL,
+    close,
+    diagnose_sequence,
+    is_rounded,
+    last_place,
+    wrong_factor,
+)
 from .probing import Probe, collect
-from .verdict import BLANK, RIGHT, Overlay, Verdict
-
-# Four figures are good to 0.05 %. This leaves room for a few rounded steps on the way.
-RTOL = 2e-3
+from .slips import Setting, Slip, shown_numbers, slips_of
+from .verdict import BLANK, RIGHT, Verdict
+from .words import bare
 
 Mistakes = Mapping[str, Any]
 
@@ -26,6 +39,11 @@ class Answer:
 
     def __init__(self, right: Any, mistakes: Mistakes | None = None) -> None:
         self.right, self.mistakes = right, dict(mistakes or {})
+        self.setting = Setting()
+
+    def place(self, setting: Setting) -> None:
+        """Tell the answer which question it belongs to."""
+        self.setting = setting
 
     def probe(self, rng: np.random.RandomState) -> Probe:
         """What to ask of the student's answer. It must give nothing away."""
@@ -33,6 +51,8 @@ class Answer:
 
     def judge(self, answer: Any, probe: Probe) -> Verdict:
         """Mark the decoded result of ``collect(answer, probe)``."""
+        if not self.setting.part:
+            self.setting.budget.refill()
         if answer is ...:
             return BLANK
         if isinstance(answer, Unusable):
@@ -45,17 +65,49 @@ class Answer:
 
     def _judge(self, answer: Any, probe: Probe) -> Verdict:
         yours, right = self._read(answer), self._value(self.right, probe)
-        if self._same(yours, right):
+        if self._passes(yours, right, probe):
             return RIGHT
-        general = self._diagnose(yours, right)
+        return self._explained(self._diagnose(yours, right), yours, probe)
+
+    def _explained(self, general: Verdict, yours: Any, probe: Probe) -> Verdict:
+        """Name a listed mistake that gives this answer; or, failing all else, a slip that does."""
+        nearly = ""
         for hint, mistake in self.mistakes.items():
-            try:
-                made = self._same(yours, self._value(mistake, probe))
-            except Unreadable:  # with this student's numbers, the mistake gives no answer at all
-                continue
-            if made:
-                return Verdict(0, hint, sketch=general.sketch)
-        return general
+            # With this student's numbers, a mistake may give no answer at all.
+            with contextlib.suppress(Unreadable):
+                if self._same(yours, value := self._value(mistake, probe)):
+                    return Verdict(0, hint, sketch=general.sketch)
+                if not nearly and self._reproduces(yours, value):
+                    nearly = hint
+        if nearly and general is not ROUNDED:
+            return Verdict(0, nearly, sketch=general.sketch)
+        if not general.vague:
+            return general
+        found: list[str] = []
+        for slip, other, asked in self._slips(probe):
+            if (found and slip.rare) or len(found) == 3:
+                break
+            if self.setting.budget.run(self._follows, yours, other(), asked, slip):
+                found.append(slip.words)
+        if not found:
+            return general
+        others = (f"The same comes out if {words}." for words in found[1:])
+        return Verdict(0, f"That is what comes out if {found[0]}.", (*others,), general.sketch)
+
+    def _slips(self, probe: Probe) -> Iterator[tuple[Slip, Any, Probe]]:
+        """Each slip, with a function that returns the ``Answer`` after it, and the probe for it."""
+        for slip in slips_of(self.setting.values):
+            yield slip, partial(self.setting.after, slip), probe
+
+    def _follows(self, yours: Any, other: "Answer | None", probe: Probe, slip: Slip) -> bool:
+        return other is not None and self._reproduces(yours, self._value(other.right, probe))
+
+    def _passes(self, yours: Any, right: Any, probe: Probe) -> bool:
+        return self._same(yours, right)
+
+    def _reproduces(self, yours: Any, other: Any) -> bool:
+        """Like ``_same``, but to the figures that the student kept."""
+        return self._same(yours, other)
 
     def _value(self, answer: Any, probe: Probe) -> Any:
         return self._read(decode(collect(answer, probe)))
@@ -101,45 +153,14 @@ def read_numbers(answer: Any) -> np.ndarray:
     return np.atleast_1d(values.squeeze() * 1.0)
 
 
-def close(yours: np.ndarray, right: np.ndarray, rtol: float) -> np.ndarray:
-    """Compare entry by entry. Small entries are allowed the rounding of the large ones."""
-    return np.abs(yours - right) <= rtol * (np.abs(right) + 0.1 * np.abs(right).max()) + 1e-12
-
-
-def diagnose_sequence(yours: np.ndarray, right: np.ndarray, rtol: float) -> Verdict:
-    """Say how two flat sequences differ, without giving a value away."""
-    if len(yours) != len(right):
-        detail = f"You have {len(yours)} values, and {len(right)} are wanted."
-        return Verdict(0, "The number of values is wrong.", (detail,))
-    if not np.isfinite(yours).all():
-        return Verdict(0, "Some values are NaN or infinite. Find where the first one arises.")
-    good = close(yours, right, rtol)
-    first = (f"The first wrong value is at index {np.argmin(good)}, counting from 0.",)
-    scale = np.vdot(right, yours) / np.vdot(right, right)
-    if len(right) > 3 and close(yours[1:], right[:-1], rtol).all():
-        return Verdict(0, "Your values come one sample late.")
-    if len(right) > 3 and close(yours[:-1], right[1:], rtol).all():
-        return Verdict(0, "Your values come one sample early.")
-    if close(-yours, right, rtol).all():
-        return Verdict(0, "Every value has the wrong sign.")
-    if close(yours[::-1], right, rtol).all():
-        return Verdict(0, "The values are in reverse order.")
-    if scale and close(yours / scale, right, rtol).all():
-        return Verdict(0, "The values are in the right proportion, but a factor is wrong.")
-    if close(yours, right, 0.01).all():
-        return Verdict(0, "The values are close, but not close enough.", first)
-    return Verdict(0, "Some values are wrong.", first)
-
-
-def sketch_sequence(yours: np.ndarray, right: np.ndarray) -> Overlay | None:
-    """A plot of the two, if they are long enough for a plot to help."""
-    if len(right) < 8 or np.iscomplexobj(yours) or np.iscomplexobj(right):
-        return None
-    return Overlay("index", "value", (np.arange(len(yours)), yours), (np.arange(len(right)), right))
-
-
 class Number(Answer):
-    """One number. If ``right`` is an int, it is a count, and must be met exactly."""
+    """One number, good to ``rtol`` of its size plus ``atol``.
+
+    With ``count=True`` it counts something, such as samples or bits, and must be met exactly.
+    Where ``count`` is not stated, ``right`` is a count if it is an int for every student, even
+    when their given values are floats. If it is an int only because they all are, then it has the
+    usual tolerance, but the next whole number does not pass.
+    """
 
     def __init__(
         self,
@@ -148,40 +169,88 @@ class Number(Answer):
         *,
         rtol: float = RTOL,
         atol: float = 0,
+        count: bool | None = None,
     ) -> None:
         super().__init__(right, mistakes)
-        self.rtol, self.atol = 1e-9 if isinstance(right, int) else rtol, atol
+        self.rtol, self.atol, self.count = rtol, atol, count
+
+    @cached_property
+    def _is_whole(self) -> bool:
+        if self.count is not None:
+            return self.count
+        if not isinstance(self.right, Integral) or self.rtol != RTOL or self.atol:
+            return False
+        others = (self.setting.answer(i, v.copy) for i, v in enumerate(self.setting.others()))
+        return all(isinstance(other.right, Integral) for other in others if other)
+
+    @cached_property
+    def _is_count(self) -> bool:
+        if self.count is not None or not self._is_whole:
+            return bool(self.count)
+        values = self.setting.values
+        floats = {name: float(x) if type(x) is int else x for name, x in values.items()}
+        other = self.setting.answer("floats", floats.copy)
+        return other is not None and isinstance(other.right, Integral)
 
     def _read(self, answer: Any) -> complex:
         return read_number(answer)
 
     def _same(self, yours: complex, right: complex) -> bool:
-        return bool(np.abs(yours - right) <= self.rtol * abs(right) + self.atol + 1e-12)
+        gap = abs(yours - right) - self.atol - 1e-12
+        if gap <= 1e-9 * abs(right):
+            return True
+        if not gap <= self.rtol * abs(right):
+            return False
+        return not (self._is_count or (self._is_whole and yours == round(yours.real)))
+
+    def _reproduces(self, yours: complex, other: complex, rare: bool = False) -> bool:
+        """Many slips are tried, so a loose match would be met by chance."""
+        rounding = last_place(abs(yours)) / 2 / (abs(yours) or 1)
+        if rare and rounding > 0.005:
+            return False
+        least, most = (1e-6, 2e-4) if rare else (3e-4, 5e-3)
+        return bool(abs(yours - other) <= np.clip(rounding, least, most) * abs(yours) + 1e-12)
+
+    def _follows(self, yours: Any, other: Answer | None, probe: Probe, slip: Slip) -> bool:
+        return other is not None and self._reproduces(yours, complex(other.right), slip.rare)
 
     def _diagnose(self, yours: complex, right: complex) -> Verdict:
-        slips: dict[str, list[float]] = {
-            "The size is right, but the sign is wrong.": [-1],
-            "You are out by a factor of 2π. Check hertz against radians per second.": [
-                2 * math.pi,
-                0.5 / math.pi,
-            ],
-            "You are out by a factor of 57.3. Check degrees against radians.": [
-                math.degrees(1),
-                math.radians(1),
-            ],
-            "You are out by a power of ten. Check the units that are asked for.": [
-                10.0**n for n in (-6, -3, -2, 2, 3, 6)
-            ],
+        if self._is_count and yours != round(yours.real):
+            return Verdict(0, "This asks for a whole number. Which way must you round?")
+        if self._same(-yours, right):
+            return Verdict(0, "The size is right, but the sign is wrong.")
+        if yours.imag and not right.imag:
+            return Verdict(0, "Your answer is complex, and a real number is asked for. See `abs`.")
+        if self._is_count:
+            return Verdict(0, "That is not the count. Write the steps out one by one.", vague=True)
+        if is_rounded(yours, right):
+            return ROUNDED
+        if abs(yours - right) <= 0.02 * abs(right):
+            return Verdict(0, NEARLY, vague=True)
+        if not (yours and right):
+            return Verdict(0, "That is not the value. Check your working line by line.", vague=True)
+        size = abs(right)
+        forms = {
+            "That is upside down: one over the value that is asked for.": 1 / right,
+            "That is one minus the value that is asked for.": 1 - right,
+            "That is the square of the value that is asked for.": size * size,
+            "That is the square root of the value that is asked for.": size**0.5,
+            "That is in decibels. Give a plain ratio.": 20 * np.log10(size),
         }
-        for hint, factors in slips.items():
-            if any(self._same(yours, right * factor) for factor in factors):
-                return Verdict(0, hint)
-        if isinstance(self.right, int):
-            if yours != round(yours.real):
-                return Verdict(0, "This asks for a whole number.")
-        elif np.abs(yours - right) <= 0.02 * abs(right):
-            return Verdict(0, "Close, but not close enough. Keep four figures or more throughout.")
-        return Verdict(0, "That is not the value. Check that you used your own numbers.")
+        for name, x in shown_numbers(self.setting.values).items():
+            forms[f"You are too high by exactly `{name}`."] = right + x
+            forms[f"You are too low by exactly `{name}`."] = right - x
+        # Not "too large" or "too small": ten guesses would then find any number.
+        words = "That is not the value. Check your working line by line."
+        if (yours / right).real < 0:
+            words = "The sign is wrong, and so is the size."
+        rtol = float(np.clip(last_place(abs(yours)) / 2 / abs(yours), 5e-4, 5e-3))
+        general = wrong_factor(yours / right, self.setting.values, words, rtol)
+        if general.vague:
+            for words, value in forms.items():
+                if self._reproduces(yours, value):
+                    return Verdict(0, words, vague="exactly" in words)
+        return general
 
 
 class Numbers(Answer):
@@ -213,31 +282,67 @@ class Numbers(Answer):
         yours = self._matched(yours, right)
         return len(yours) == len(right) and bool(close(yours, right, self.rtol).all())
 
+    def _reproduces(self, yours: np.ndarray, other: np.ndarray) -> bool:
+        yours = self._matched(yours, other)
+        return self._same(yours, other) or (
+            is_rounded(yours, other) and bool(close(yours, other, 5e-3).all())
+        )
+
     def _diagnose(self, yours: np.ndarray, right: np.ndarray) -> Verdict:
-        found = diagnose_sequence(self._matched(yours, right), right, self.rtol)
-        if self.ordered or len(yours) != len(right):
+        values, yours = self.setting.values, self._matched(yours, right)
+        found = diagnose_sequence(yours, right, self.rtol, values)
+        if self.ordered or len(yours) != len(right) or found is ROUNDED:
             return found
-        good = close(self._matched(yours, right), right, self.rtol).sum()
-        return Verdict(0, "Some values are wrong.", (f"You have {good} of {len(right)} right.",))
+        if self._same(-yours, right):
+            return Verdict(0, "Every value has the wrong sign.")
+        if self._same(1 / yours, right):
+            return Verdict(0, "Each value is upside down: one over the right one.")
+        if self._same(yours, right.real):
+            return Verdict(0, "Those are the real parts. Give the imaginary parts too.")
+        good = f"You have {close(yours, right, self.rtol).sum()} of {len(right)} right."
+        some = Verdict(0, "Some values are wrong.", (good,), vague=True)
+        scale = np.abs(yours).sum() / np.abs(right).sum()
+        named = wrong_factor(scale, values, "")
+        return named if not named.vague and self._same(yours / scale, right) else some
 
 
 class Choice(Answer):
-    """One of a few words or letters. ``mistakes`` holds each of the others, by its hint."""
+    """One of a few words or letters, whatever its case and separators.
 
-    def __init__(self, right: str | bool, mistakes: Mistakes) -> None:
+    ``mistakes`` holds each of the others, by its hint. Where they have no hints, as in
+    ``Parts.together``, it is a list of all the options. ``also`` gives an option further names,
+    as in ``{"windup": ["reset windup"]}``.
+    """
+
+    def __init__(
+        self,
+        right: str | bool,
+        mistakes: Mistakes | Sequence[str],
+        *,
+        also: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
+        if not isinstance(mistakes, Mapping):
+            mistakes = {f'It is not "{word}".': word for word in mistakes if word != right}
         super().__init__(right, mistakes)
         self.options = sorted(self._word(option) for option in (right, *mistakes.values()))
+        self._meanings = {bare(option): bare(option) for option in self.options}
+        for option, names in (also or {}).items():
+            if bare(option) not in self._meanings or isinstance(names, str):
+                raise ValueError(
+                    f"also[{option!r}] must be a list of names for one of the options."
+                )
+            self._meanings = {bare(name): bare(option) for name in names} | self._meanings
 
     @staticmethod
-    def _word(answer: str | bool) -> str:
-        word = " ".join(str(answer).casefold().replace("-", " ").split()).strip("().")
-        return {"true": "yes", "false": "no"}.get(word, word)
+    def _word(answer: object) -> str:
+        word = str(answer).casefold().strip()
+        return {"true": "yes", "false": "no"}.get(bare(word), word)
 
     def _read(self, answer: Any) -> str:
-        if not isinstance(answer, str | bool) or self._word(answer) not in self.options:
+        if not isinstance(answer, str | int) or bare(self._word(answer)) not in self._meanings:
             listed = ", ".join(f'"{option}"' for option in self.options)
             raise Unreadable(f"Answer with one of {listed}, in quotes.")
-        return self._word(answer)
+        return self._meanings[bare(self._word(answer))]
 
     def _same(self, yours: str, right: str) -> bool:
         return yours == right
@@ -268,6 +373,60 @@ class Parts(Answer):
         }
         super().__init__(right, mistakes)
         self.parts = parts
+        self.advice = ""
+
+    def together(self, advice: str) -> Self:
+        """Mark the choices as one, so that they cannot be guessed one at a time.
+
+        They earn their points only when all are right. Until then the student is told ``advice``,
+        which says how to test each option, and is not told which of them is wrong.
+        """
+        self.advice = advice
+        self.mistakes = {
+            advice if isinstance(part, Choice) else hint: self.right | {name: mistake}
+            for name, part in self.parts.items()
+            for hint, mistake in part.mistakes.items()
+        }
+        return self
+
+    def place(self, setting: Setting) -> None:
+        super().place(setting)
+        for name, part in self.parts.items():
+            call = f'{setting.name}["{name}"]'
+            part.place(replace(setting, name=call, part=(*setting.part, name)))
+
+    def _as_one(self, answer: dict[str, Any], found: dict[str, Verdict]) -> dict[str, Verdict]:
+        """One verdict for all the choices, which does not depend on which of them are right."""
+        choices = {name: part for name, part in self.parts.items() if isinstance(part, Choice)}
+        if all(found[name].share == 1 for name in choices):
+            return {}
+        verdict = Verdict(0, f"These are marked together, and not all are right. {self.advice}")
+        for name, part in reversed(choices.items()):
+            if found[name].blank:
+                verdict = Verdict(0, "These are marked together, so answer them all.")
+                continue
+            try:
+                part._read(answer[name])
+            except Unreadable as error:
+                verdict = Verdict(0, str(error), (f"`{name}` is none of those.",))
+        return dict.fromkeys(choices, verdict)
+
+    def _swapped(
+        self, answer: dict[str, Any], wrong: list[str], probe: Probe
+    ) -> dict[str, Verdict]:
+        """Two wrong parts, each of which holds the other's answer."""
+
+        def holds(a: str, b: str) -> bool:
+            part, asked = self.parts[a], probe["parts"][a]
+            if isinstance(part, Number | Numbers):
+                with contextlib.suppress(Unreadable):
+                    return part._same(part._read(answer[b]), part._value(part.right, asked))
+            return False
+
+        for a, b in itertools.combinations(wrong, 2):
+            if holds(a, b) and holds(b, a):
+                return dict.fromkeys((a, b), Verdict(0, "These two have changed places."))
+        return {}
 
     def probe(self, rng: np.random.RandomState) -> Probe:
         return {"parts": {name: part.probe(rng) for name, part in self.parts.items()}}
@@ -277,15 +436,22 @@ class Parts(Answer):
         found = {n: part.judge(answer[n], probe["parts"][n]) for n, part in self.parts.items()}
         if all(verdict.blank for verdict in found.values()):
             return BLANK
-        faults = [(name, verdict) for name, verdict in found.items() if verdict.share < 1]
+        found |= self._swapped(answer, [n for n, v in found.items() if v.share < 1], probe)
+        joined = self._as_one(answer, found) if self.advice else {}
+        faults: dict[str, Verdict] = {}
+        for verdict in (found := found | joined).values():
+            if verdict.share < 1:
+                alike = [n for n, v in found.items() if v is verdict]
+                faults[", ".join(f"`{n}`" for n in alike)] = verdict
         if not faults:
             return RIGHT
-        lines = [" ".join([f"`{n}`: {v.diagnosis}", *v.details]) for n, v in faults]
+        lines = [" ".join([f"{names}: {v.diagnosis}", *v.details]) for names, v in faults.items()]
         good = [f"`{name}`" for name, verdict in found.items() if verdict.share == 1]
-        name, first = faults[0]
+        names, first = next(iter(faults.items()))
         return Verdict(
             sum(verdict.share for verdict in found.values()) / len(found),
-            f"`{name}`: {first.diagnosis}",
+            f"{names}: {first.diagnosis}",
             (*first.details, *lines[1:], *([f"You have {', '.join(good)} right."] if good else [])),
             first.sketch,
+            vague=first.vague,
         )

@@ -129,7 +129,29 @@ def is_symbolic(value: Any) -> bool:
     return sympy is not None and isinstance(value, sympy.Basic | sympy.MatrixBase)
 
 
+def plain_sympy(value: Any) -> Any:
+    """The expression within an equation, a ``Poly``, a ``Lambda`` or the like."""
+    import sympy
+
+    if isinstance(value, sympy.Eq):
+        return value.rhs
+    if isinstance(value, sympy.Poly):
+        return value.as_expr()
+    if isinstance(value, sympy.Lambda):
+        return value.expr
+    if isinstance(value, sympy.MatrixBase) and len(value) == 1:
+        return value[0]
+    return value.to_expr() if hasattr(value, "to_expr") else value
+
+
 def _from_sympy(value: Any) -> Any:
+    try:
+        return _sympy_value(plain_sympy(value))
+    except Exception:  # sympy has an error of its own for each form that has no value
+        return Other("a sympy object that does not work out to real numbers")
+
+
+def _sympy_value(value: Any) -> Any:
     import sympy
 
     if isinstance(value, sympy.MatrixBase | sympy.Tuple | sympy.FiniteSet):

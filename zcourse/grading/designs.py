@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, SupportsFloat
 import control as ct
 import numpy as np
 
+from ..numerics.cancellation import loop_poles
 from ..systems.run import Run
 from .answers import Answer, Mistakes, Unreadable, read_number, read_parts
 from .as_json import Unusable
@@ -17,6 +18,7 @@ from .verdict import BLANK, Overlay, Verdict
 
 ROUNDING = 1e-3  # a design that is exactly on a limit may be copied to four figures
 NEAR_MISS, NEAR_MISS_SHARE = 0.1, 0.5  # within 10 % of every limit earns half the points
+UNSTABLE = "Your loop is unstable."
 
 
 class Requirement(NamedTuple):
@@ -48,6 +50,21 @@ def at_least(name: str, value: SupportsFloat, limit: float, hint: str) -> Requir
     return Requirement(name, float(value), limit, hint, -1)
 
 
+class Stability(NamedTuple):
+    """The size of a loop's largest pole, and what to say if that is outside the circle."""
+
+    radius: float
+    hint: str
+
+
+def stable(HG: ct.TransferFunction, controller: Any, hint: str = "") -> Stability:
+    """Require a stable loop. An unstable one earns nothing, and is told only that and ``hint``."""
+    return Stability(float(np.abs(loop_poles(HG, controller)).max(initial=0)), hint)
+
+
+Findings = Sequence[Requirement | Stability | Run]
+
+
 class Design(Answer):
     """A number, a dict of numbers or a transfer function that must meet a specification.
 
@@ -56,7 +73,7 @@ class Design(Answer):
     example
         One design that meets it. The answer must have the same form.
     assess : function of the answer
-        Returns a list of ``at_most`` and ``at_least``, and in it perhaps one ``Run`` to plot.
+        Returns a list of ``at_most``, ``at_least`` and ``stable``, and perhaps a ``Run`` to plot.
     within : (low, high), or a dict of them
         The numbers that are worth simulating.
     mistakes : dict
@@ -66,7 +83,7 @@ class Design(Answer):
     def __init__(
         self,
         example: float | Mapping[str, float] | ct.TransferFunction,
-        assess: Callable[[Any], Sequence[Requirement | Run]],
+        assess: Callable[[Any], Findings],
         mistakes: Mistakes | None = None,
         *,
         within: Any = None,
@@ -92,11 +109,16 @@ class Design(Answer):
         run = next((item for item in found if isinstance(item, Run)), None)
         report = tuple(map(str, requirements))
         missed = [requirement for requirement in requirements if not requirement.met()]
+        sketch = Overlay("time", "output y", (run.t, run.y), (run.tk, run.rk)) if run else None
+        # What is measured on an unstable loop says only how long it was run.
+        for loop in (item for item in found if isinstance(item, Stability)):
+            if loop.radius > 1 + 1e-6:
+                pole = f"It has a pole of size {loop.radius:.4g}, outside the unit circle."
+                return Verdict(0, f"{UNSTABLE} {loop.hint}".strip(), (pole,), sketch)
         if not missed:
             return Verdict(1, "Your design meets the specification.", report)
-        sketch = Overlay("time", "output y", (run.t, run.y), (run.tk, run.rk)) if run else None
-        if run and run.diverged:
-            return Verdict(0, "Your loop is unstable.", sketch=sketch)
+        if any(item.diverged for item in found if isinstance(item, Run)):
+            return Verdict(0, UNSTABLE, sketch=sketch)
         share = NEAR_MISS_SHARE * all(requirement.met(NEAR_MISS) for requirement in missed)
         return Verdict(share, missed[0].hint, report, sketch)
 

@@ -1,18 +1,22 @@
 """Sympy expressions, compared by their values at a dozen points."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from .answers import RTOL, Answer, Mistakes, Unreadable, close, read_numbers
-from .probing import Probe
+from .answers import Answer, Mistakes, Unreadable, read_numbers
+from .as_json import decode
+from .closeness import NEARLY, RTOL, wrong_factor
+from .probing import Probe, collect
+from .slips import Slip, slips_of
 from .verdict import Verdict
 
 POINTS = 12
 RANGES = {"z": (1.3, 2.6)}  # outside the circle, clear of every usual pole
 ELSEWHERE = (0.15, 0.95)
 INDICES = ("n", "k")
+TRIAL = 3  # the one point at which each slip is tried first, since sympy is slow
 
 
 class Expression(Answer):
@@ -48,17 +52,109 @@ class Expression(Answer):
             )
         return values
 
-    def _same(self, yours: np.ndarray, right: np.ndarray) -> bool:
-        return bool(close(yours, right, self.rtol).all())
+    def _same(self, yours: np.ndarray, right: np.ndarray, looser: float = 1) -> bool:
+        room = np.abs(right) + 0.1 * np.abs(right).max()
+        gap = np.abs(yours - right)
+        # The largest value must not hide a fault in the smallest.
+        most = np.minimum(looser * self.rtol * room, 0.25 * self._nearby(np.abs(right)))
+        return bool((gap <= most + 1e-12).all())
+
+    @staticmethod
+    def _nearby(size: np.ndarray) -> np.ndarray:
+        """The largest of each size and its neighbours, and never less than the least above 0."""
+        least = size[size > 1e-12 * size.max()].min(initial=size.max())
+        padded = np.r_[0, size, 0]
+        return np.maximum(np.max([padded[:-2], size, padded[2:]], axis=0), least)
+
+    def _passes(self, yours: np.ndarray, right: np.ndarray, probe: Probe) -> bool:
+        """At each point, allow for the rounding of the terms that make up the value there."""
+        import sympy
+
+        gap, size = np.abs(yours - right) - 1e-12, np.abs(right)
+        if (gap <= self.rtol * size).all() or (gap > self.rtol * (size + 0.1 * size.max())).any():
+            return bool((gap <= self.rtol * size).all())
+        try:
+            terms = sympy.Add.make_args(sympy.expand_mul(self.right))
+            room = np.sum([np.abs(self._value(term, probe)) for term in terms], axis=0)
+        except Unreadable:
+            room = size
+        if indices := [name for name in self.names if name in INDICES]:
+            # The rounding of a pole grows with the power that it is raised to.
+            powers = np.array([point[indices[0]] for point in probe["points"]])
+            room = self._nearby(room) * (1 + powers / 2)
+        return bool((gap <= self.rtol * (size + room)).all())
+
+    def _slips(self, probe: Probe) -> Iterator[tuple[Slip, Any, Probe]]:
+        """The symbols can slip too: a sample early or late, or ``dt`` left out."""
+        points = probe["points"]
+
+        def itself() -> Answer:
+            return self
+
+        for rare in (False, True):
+            for slip in slips_of(points[TRIAL]):
+                if slip.rare == rare:
+                    moved = self.setting.budget.run(_altered, points, slip.change)
+                    if moved:
+                        yield slip._replace(rare=False), itself, {"points": moved}
+            yield from (found for found in super()._slips(probe) if found[0].rare == rare)
+
+    def _follows(self, yours: Any, other: Answer | None, probe: Probe, slip: Slip) -> bool:
+        if other is None:
+            return False
+        (value,) = decode(collect(other.right, {"points": [probe["points"][TRIAL]]}))
+        near = abs(value - yours[TRIAL]) <= 2 * self.rtol * np.abs(yours).max()
+        return near and super()._follows(yours, other, probe, slip)
+
+    def _explained(self, general: Verdict, yours: Any, probe: Probe) -> Verdict:
+        if general.vague:
+            right = self._value(self.right, probe)
+            shapes = {"Your expression is upside down.": 1 / right}
+            for name in self.names:
+                x = np.array([point[name] for point in probe["points"]])
+                if name == "z":
+                    shapes |= {
+                        "Your expression is one sample early: it has a factor z too many.": right
+                        * x,
+                        "Your expression is one sample late: a factor z is missing.": right / x,
+                        "You have a factor (1 - z⁻¹) too many.": right * (1 - 1 / x),
+                        "A factor (1 - z⁻¹) is missing.": right / (1 - 1 / x),
+                    }
+                elif name in INDICES and len(self.names) == 1:
+                    shapes |= {
+                        "Your sequence is one sample late.": np.r_[yours[0], right[:-1]],
+                        "Your sequence is one sample early.": np.r_[right[1:], yours[-1]],
+                    }
+                else:
+                    shapes[f"You have a factor `{name}` too many."] = right * x
+                    shapes[f"A factor `{name}` is missing."] = right / x
+            for words, values in shapes.items():
+                if np.isfinite(values).all() and self._same(yours, values):
+                    general = Verdict(0, words)
+        return super()._explained(general, yours, probe)
 
     def _diagnose(self, yours: np.ndarray, right: np.ndarray) -> Verdict:
         if self._same(-yours, right):
             return Verdict(0, "Your expression has the wrong sign.")
+        if self._same(yours, right, looser=10):
+            return Verdict(0, NEARLY, vague=True)
         scale = np.vdot(right, yours) / np.vdot(right, right)
         if scale and self._same(yours / scale, right):
-            return Verdict(0, "The form is right, but a constant factor is wrong.")
+            words = "The form is right, but a constant factor is wrong."
+            found = wrong_factor(scale, self.setting.values, words)
+            return found if found.vague else Verdict(0, f"{words} {found.diagnosis}", found.details)
+        gap = yours - right
+        if np.allclose(gap, gap[0], rtol=self.rtol, atol=0):
+            return Verdict(0, "Your expression is out by a constant term.", vague=True)
         if len(self.names) == 1 and self.names[0] in INDICES:
-            first = np.argmin(close(yours, right, self.rtol))
+            first = np.argmax(np.abs(gap) > self.rtol * self._nearby(np.abs(right)))
             where = f"It first goes wrong at {self.names[0]} = {first}."
-            return Verdict(0, "Your formula gives a different sequence.", (where,))
-        return Verdict(0, "Your expression has other values. Test it on a case that you know.")
+            return Verdict(0, "Your formula gives a different sequence.", (where,), vague=True)
+        words = "Your expression has other values. Test it on a case that you know."
+        return Verdict(0, words, vague=True)
+
+
+def _altered(
+    points: list[dict[str, float]], change: Callable[[Any], Any]
+) -> list[dict[str, float]]:
+    return [point | change(point) for point in points]

@@ -7,15 +7,20 @@ give the same marks.
 import contextlib
 import inspect
 import io
+import linecache
+import math
+import sys
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Complex
 from typing import Any
 
 import control as ct
 import numpy as np
 
-from .as_json import MAX_TEXT, decode, describe, encode, is_symbolic
+from .as_json import MAX_TEXT, decode, describe, encode, is_symbolic, plain_sympy
+from .forbidden import is_own, watching
+from .words import by_name
 from .work import collect_work
 
 # Other names that people give to a symbol.
@@ -27,8 +32,9 @@ Probe = dict[str, Any]
 def collect(answer: Any, probe: Probe) -> Any:
     """Turn an answer into plain data.
 
-    The probe may ask for a function's results (``calls``), an expression's values (``points``)
-    or the named ``parts`` of an answer, each with a probe of its own, or for ``written`` work.
+    The probe may ask for a function's results (``calls``, with the names that they ``forbid``),
+    an expression's values (``points``) or the named ``parts`` of an answer, each with a probe
+    of its own, or for ``written`` work.
     """
     try:
         if answer is ...:
@@ -36,7 +42,7 @@ def collect(answer: Any, probe: Probe) -> Any:
         if "written" in probe:
             return collect_work(answer)
         if "calls" in probe:
-            return _call(answer, probe["calls"])
+            return _call(answer, probe["calls"], probe.get("forbid", ()))
         if "points" in probe:
             return _evaluate(answer, probe["points"])
         if "parts" in probe:
@@ -50,23 +56,40 @@ def _one_line(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"[:MAX_TEXT]
 
 
-def _call(function: Any, calls: list[Any]) -> Any:
+def _call(function: Any, calls: list[Any], forbid: Sequence[str]) -> Any:
     if not callable(function) or isinstance(function, ct.LTI) or is_symbolic(function):
         what = describe(decode(encode(function)))
         return {"problem": f"This asks for a function, written with def. Your answer is {what}."}
-    results = []
-    for arguments in calls:
+    results, used = [], list[str]()
+    for call in calls:
+        arguments = decode(call)
         try:
-            with contextlib.redirect_stdout(io.StringIO()), np.errstate(all="ignore"):
-                results.append(encode(function(*decode(arguments))))
+            with (
+                contextlib.redirect_stdout(io.StringIO()),
+                np.errstate(all="ignore"),
+                watching(forbid, sys._getframe(), used),
+            ):
+                result = function(*arguments)
+            results.append(encode(result))
         except (Exception, SystemExit) as error:
-            source = getattr(getattr(function, "__code__", None), "co_filename", None)
-            own = [
-                f.line for f in traceback.extract_tb(error.__traceback__) if f.filename == source
-            ]
-            where = f" at the line `{own[-1]}`" if own and own[-1] else ""
-            results.append({"problem": f"Your function stopped{where}, with {_one_line(error)}"})
+            stop = f"Your function stopped{_where(error)}, with {_one_line(error)}"
+            results.append({"problem": stop})
+        if used:
+            return {
+                "problem": f"Your function uses `{used[0]}`, which this question does not allow. "
+                "Write that step yourself."
+            }
     return results
+
+
+def _where(error: BaseException) -> str:
+    """The last line of the student's own that led to an error, in whichever cell it stands."""
+    lines = [
+        linecache.getline(frame.f_code.co_filename, number).strip()
+        for frame, number in traceback.walk_tb(error.__traceback__)
+        if is_own(frame)
+    ]
+    return f" at the line `{lines[-1][:MAX_TEXT]}`" if lines and lines[-1] else ""
 
 
 def _split(answer: Any, parts: dict[str, Probe]) -> Any:
@@ -77,17 +100,21 @@ def _split(answer: Any, parts: dict[str, Probe]) -> Any:
         if inspect.isclass(answer) or not all(hasattr(answer, name) for name in parts):
             return encode(answer)
         answer = {name: getattr(answer, name) for name in parts}
-    return {"dict": {n: collect(answer[n], probe) for n, probe in parts.items() if n in answer}}
+    keys = by_name(answer, parts)
+    if twice := next((name for name in parts if len(keys[name]) > 1), None):
+        return {"problem": f'Your answer gives "{twice}" more than once. Keep one of them.'}
+    return {"dict": {n: collect(answer[keys[n][0]], parts[n]) for n in parts if keys[n]}}
 
 
 def _evaluate(answer: Any, points: list[dict[str, float]]) -> Any:
     import sympy
+    from sympy.core.function import AppliedUndef
 
     names = list(points[0])
     if isinstance(answer, ct.TransferFunction) and names == ["z" if answer.dt else "s"]:
         return encode([complex(answer(point[names[0]])) for point in points])
-    if isinstance(answer, sympy.Eq):
-        answer = answer.rhs
+    if is_symbolic(answer):
+        answer = plain_sympy(answer)
     if isinstance(answer, bool) or not isinstance(answer, sympy.Expr | Complex):
         what = describe(decode(encode(answer)))
         return {"problem": f"This asks for a sympy expression, but your answer is {what}."}
@@ -97,10 +124,21 @@ def _evaluate(answer: Any, points: list[dict[str, float]]) -> Any:
     )
     meaning = {alias: name for name in names for alias in ALIASES.get(name, ())}
     meaning |= {name: name for name in names}
+    # Y(z) is one way to write the symbol Y.
+    for f in sorted(expression.atoms(AppliedUndef, sympy.Indexed), key=str):
+        if f.name not in names or not all(x.is_Symbol for x in f.args):
+            return {"problem": f"Your answer has {f} in it. Use only {', '.join(names)}."}
+        expression = expression.xreplace({f: sympy.Symbol(f.name)})
     if extra := sorted(str(x) for x in expression.free_symbols if x.name not in meaning):
         return {"problem": f"Your answer has {extra[0]} in it. Use only {', '.join(names)}."}
     values = []
-    for point in points:
-        numbers = {x: sympy.sympify(point[meaning[x.name]]) for x in expression.free_symbols}
-        values.append(complex(expression.xreplace(numbers).doit()))
+    try:
+        if expression.has(sympy.Derivative, sympy.Integral, sympy.Limit):
+            expression = expression.doit()
+        for point in points:
+            numbers = {x: sympy.sympify(point[meaning[x.name]]) for x in expression.free_symbols}
+            value = expression.xreplace(numbers).doit()
+            values.append(math.nan if value.has(sympy.zoo, sympy.nan) else complex(value))
+    except Exception:  # sympy has an error of its own for each form that has no value
+        return {"problem": "Your expression does not work out to a number. Write it out in full."}
     return encode(values)

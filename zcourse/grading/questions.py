@@ -14,7 +14,10 @@ from .. import course
 from .answers import Answer
 from .as_json import decode
 from .probing import Probe, collect
+from .slips import Budget, Setting
 from .verdict import Verdict
+
+OTHER_STUDENTS = 40  # enough to meet each value of a short list
 
 Options = Mapping[str, Sequence[Any]]
 Derive = Callable[["Given", np.random.RandomState], Mapping[str, Any]]
@@ -87,7 +90,17 @@ class Question:
 
     def posed(self, student_id: object, secret: str = "") -> tuple[Answer, Probe]:
         """The check for this student, and what to ask of the answer. ``secret`` fixes the tests."""
-        answer = self.answer(self.given(student_id))
+        given = self.given(student_id)
+        answer = self.answer(given)
+        setting = Setting(
+            self.name,
+            vars(given),
+            solve=lambda values: self.answer(Given(**values)),
+            others=lambda: [vars(self.given(f"other-{i}")) for i in range(OTHER_STUDENTS)],
+            public=self.lesson is not None,
+            budget=Budget(inspect.getfile(self.answer)),
+        )
+        answer.place(setting)
         rng = np.random.RandomState(seed(normal_id(student_id), self.name, "tests", secret))
         return answer, answer.probe(rng)
 

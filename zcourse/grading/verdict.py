@@ -51,7 +51,8 @@ class Verdict:
     """The share of the points earned, and why.
 
     ``diagnosis`` is worded alike for all who make one mistake, so that a class report can count
-    it. ``details`` are the lines that belong to this answer alone.
+    it. ``details`` are the lines that belong to this answer alone. A ``vague`` one says where
+    the answer is wrong, but not why.
     """
 
     share: float
@@ -59,6 +60,7 @@ class Verdict:
     details: tuple[str, ...] = ()
     sketch: Overlay | None = None
     blank: bool = False
+    vague: bool = False
 
     @property
     def status(self) -> str:
@@ -80,6 +82,7 @@ class Verdict:
             source = f"data:image/png;base64,{png}"
             body += f'<br><img width="560" alt="Your response and its target" src="{source}">'
         style = f"border-left: 5px solid {colour}; padding: 6px 12px; line-height: 1.5"
+        style += "; overflow-wrap: anywhere"
         classes = f"zc-verdict zc-{self.status} tex2jax_ignore mathjax_ignore"
         return f'<div class="{classes}" style="{style}">{body}</div>'
 

@@ -108,6 +108,7 @@ def converter(q: Given) -> Parts:
                 "That is one more than you need. Rounding errs by half a step at most.": bits + 1,
                 "With that many the error is still too large. Round the bits up.": bits - 1,
             },
+            count=True,
         ),
         step=Number(
             step,

@@ -205,6 +205,7 @@ def proportional_loop(q: Given) -> Function:
                 [*r, 0], *rest
             ),
         },
+        forbid=["zc.simulate"],
     )
 
 

@@ -159,6 +159,7 @@ def mended_advance(q: Given) -> Parts:
                 "Line C follows from the line above it. The fault comes earlier.": "C",
                 "Line D follows from the line above it. Look further up.": "D",
             },
+            also={letter: [f"line {letter}"] for letter in "ABCD"},
         ),
         advanced=Expression(
             z**2 * Y - q.y0 * z**2 - q.y1 * z,

@@ -178,6 +178,7 @@ def tustin_section(q: Given) -> Function:
                 right(*given)[:, ::-1] / right(*given)[1, 2]
             ),
         },
+        forbid=["zc", "ct", "sympy", "scipy"],
     )
 
 

@@ -8,20 +8,20 @@ import zcourse as zc
 from zcourse.grading import (
     Design,
     Expression,
+    Findings,
     Function,
     Given,
     Number,
     Numbers,
     Parts,
-    Requirement,
     Transfer,
     at_most,
     question,
+    stable,
 )
 from zcourse.numerics.checks import Array
 from zcourse.numerics.polynomials import delayed, pad
 from zcourse.symbolic.symbols import dt
-from zcourse.systems.run import Run
 
 Coefficients = list[float]
 
@@ -196,6 +196,7 @@ def run_controller(q: Given) -> Function:
                 lambda num, den, e: lfilter(smeared(top(num, den)), smeared(den), e)
             ),
         },
+        forbid=["zc", "ct", "scipy"],
     )
 
 
@@ -207,10 +208,13 @@ def run_controller(q: Given) -> Function:
 def gentle_controller(q: Given) -> Design:
     """Design for a slow computer."""
 
-    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+    def assess(design: dict[str, float]) -> Findings:
         Gc = zc.zinv([design["e0"], design["e1"]], [1, -design["u1"]], q.dt)
         run = zc.simulate(ct.tf([q.K], [1, 0]), Gc, 100 * q.dt, points=20)
         return [
+            stable(
+                zc.zoh(ct.tf([q.K], [1, 0]), q.dt), Gc, "Check the size and sign of each weight."
+            ),
             at_most(
                 "overshoot (%)",
                 run.overshoot,

@@ -22,6 +22,7 @@ from zcourse.grading import (
     at_most,
     question,
 )
+from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.numerics.checks import Array
 from zcourse.numerics.locus import closed_loop_poles
 from zcourse.numerics.polynomials import delayed
@@ -94,7 +95,7 @@ def jury_starts(q: Given) -> Parts:
             },
             rtol=5e-3,
         ),
-        outside=Number(outside, {hint: count for count, hint in miscounts.items()}),
+        outside=Number(outside, {hint: count for count, hint in miscounts.items()}, count=True),
     )
 
 
@@ -195,6 +196,7 @@ def held_process(q: Given) -> Function:
                 lambda samples: samples + 1
             ),
         },
+        forbid=READY_MADE_LOOPS,
     )
 
 
@@ -248,6 +250,8 @@ def reactor_gain(q: Given) -> Design:
             else "The poles have met and left the real axis, and are moving outwards again."
         )
         size = abs(closed_loop_poles(HG, Kc)).max()
+        if size > 1:
+            hint = f"The loop is unstable. {hint}"
         return [at_most("largest pole size", size, q.radius, hint)]
 
     return Design(

@@ -11,24 +11,25 @@ from scipy.signal import lfilter
 import zcourse as zc
 from zcourse.grading import (
     Design,
+    Findings,
     Function,
     Given,
     Number,
     Numbers,
     Parts,
-    Requirement,
     Transfer,
     at_most,
     question,
+    stable,
 )
+from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.numerics.checks import Array
-from zcourse.systems.run import Run
 
 
 def _outputs(
-    errors: Sequence[float], Kc: float, tau_i: float, tau_d: float, dt: float, bias: float
+    errors: Sequence[float], Kc: float, tau_i: float, tau_d: float, dt: float, u_start: float
 ) -> Array:
-    pid = zc.PID(Kc, tau_i, tau_d, dt=dt, bias=bias)
+    pid = zc.PID(Kc, tau_i, tau_d, dt=dt, bias=u_start)
     return np.array([pid.step(e, 0) for e in errors])
 
 
@@ -101,6 +102,7 @@ def future_samples(q: Given) -> Number:
             "Write the difference equation. Is its newest error newer than its newest u?": 0,
             "That is more than you need. u[n] may use e[n], which has just been read.": missing + 1,
         },
+        count=True,
     )
 
 
@@ -201,6 +203,7 @@ def velocity_pid(q: Given) -> Function:
                 lambda i, d: [1 + i + d, -2 * d, d]
             ),
         },
+        forbid=READY_MADE_LOOPS,
     )
 
 
@@ -213,21 +216,30 @@ def cancelling_pid(q: Given) -> Design:
     """Put the zeros to work."""
     process = zc.Process(ct.tf([q.K], np.convolve([q.tau1, 1], [q.tau2, 1])), q.theta)
 
-    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+    def assess(design: dict[str, float]) -> Findings:
         pid = zc.PID(design["Kc"], design["tau_i"], design["tau_d"], dt=q.dt)
         run = zc.simulate(process, pid, 150 * q.dt, points=20)
+        zeros = np.sort(np.roots(zc.coefficients(pid.tf())[0]))
+        poles = np.sort(np.exp(-q.dt / np.array([q.tau1, q.tau2])))
+        placed = len(zeros) == 2 and (abs(zeros - poles) <= 0.03 * (1 - poles)).all()
+        missed = "Your zeros are not on the poles of the process. Set tau_i and tau_d first."
+        if q.K * pid.Kc < 0:
+            cause = "Kc has the wrong sign."
+        else:
+            cause = "The zeros are on the poles, so the gain is too {}." if placed else missed
         return [
+            stable(zc.zoh(process, q.dt), pid, cause.format("high")),
             at_most(
                 "overshoot (%)",
                 run.overshoot,
                 2,
-                "It overshoots. If the zeros are on the poles, only the gain is left to blame.",
+                f"It overshoots. {cause.format('high')}",
             ),
             at_most(
                 "settling time (s)",
                 run.settling_time,
                 q.deadline,
-                "It settles too late. Is the gain low, or has a zero missed its pole?",
+                f"It settles too late. {cause.format('low')}",
             ),
             run,
         ]
@@ -239,6 +251,10 @@ def cancelling_pid(q: Given) -> Design:
     return Design(
         {"Kc": Kc, **times},
         assess,
-        {"It overshoots": {"Kc": 1.5 * Kc, **times}, "too late": {"Kc": 0.6 * Kc, **times}},
+        {
+            "gain is too high": {"Kc": 1.5 * Kc, **times},
+            "gain is too low": {"Kc": 0.6 * Kc, **times},
+            "not on the poles": {"Kc": Kc, "tau_i": 0.6 * times["tau_i"], "tau_d": times["tau_d"]},
+        },
         within={"Kc": (-1e4, 1e4), "tau_i": (1e-3, 1e6), "tau_d": (0, 1e4)},
     )

@@ -11,16 +11,16 @@ import zcourse as zc
 from zcourse.grading import (
     Choice,
     Design,
+    Findings,
     Function,
     Given,
     Number,
     Parts,
-    Requirement,
     at_most,
     question,
+    stable,
     steps,
 )
-from zcourse.systems.run import Run
 
 
 @question(given={"gain": [1.5, 2.5, 3, 4, 6], "low": [50, 100, 150], "high": [300, 350, 400, 500]})
@@ -194,12 +194,13 @@ def back_calculation(q: Given) -> Parts:
     )
 
 
-_SIGNS = {
-    "windup": "With windup, u stays on a limit after y has crossed the set point. Does it here?",
-    "kick": "A kick is a spike in u that lasts one sample, as the set point steps. Is there one?",
-    "noise": "Noise through D shakes u all the time, before the step too. Does it here?",
-    "slow sampling": "With slow sampling, u is a staircase with long treads. Is it here?",
-    "healthy": "This loop has a fault. Look at u before the step, at the step and after it.",
+_FAULTS = ["windup", "kick", "noise", "slow sampling", "healthy"]
+_OTHER_NAMES = {
+    "windup": ["reset windup", "integral windup", "integrator windup"],
+    "kick": ["derivative kick", "set-point kick", "D kick"],
+    "noise": ["derivative noise", "noise through the derivative", "measurement noise", "noisy"],
+    "slow sampling": ["slow sample time", "slow sample rate", "sampling too slow"],
+    "healthy": ["no fault", "none", "fine"],
 }
 
 
@@ -230,7 +231,7 @@ def _log(fault: str, rng: np.random.RandomState) -> tuple[list[float], list[floa
 
 
 def _logs(q: Given, rng: np.random.RandomState) -> dict[str, Any]:
-    faults = [list(_SIGNS)[i] for i in rng.permutation(len(_SIGNS))]
+    faults = [_FAULTS[i] for i in rng.permutation(len(_FAULTS))]
     r, y, u = map(list, zip(*(_log(fault, rng) for fault in faults)))
     return {"r": r, "y": y, "u": u, "_faults": faults}
 
@@ -240,9 +241,13 @@ def loop_faults(q: Given) -> Parts:
     """Name the fault."""
     return Parts(
         **{
-            name: Choice(fault, {hint: other for other, hint in _SIGNS.items() if other != fault})
+            name: Choice(fault, _FAULTS, also=_OTHER_NAMES)
             for name, fault in zip("ABCDE", q._faults)
         }
+    ).together(
+        "Each label fits one loop. With windup, u stays on a limit after y has crossed the set "
+        "point. A kick is a spike in u of one sample, as the set point steps. Noise shakes u all "
+        "the time, before the step too. With slow sampling, u stays flat for many seconds."
     )
 
 
@@ -342,7 +347,7 @@ def calm_pid(q: Given) -> Design:
     """Calm a nervous PID."""
     process = zc.Process(ct.tf([q.K], np.convolve([q.tau1, 1], [q.tau2, 1])), q.theta)
 
-    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+    def assess(design: dict[str, float]) -> Findings:
         tau_f, beta = design["tau_f"], design["p_weight"]
         pid = zc.PID(
             q.Kc, q.tau_i, q.tau_d, dt=q.dt, derivative_on="measurement", tau_f=tau_f, p_weight=beta
@@ -353,6 +358,7 @@ def calm_pid(q: Given) -> Design:
         if math.isclose(jump, q.jump, rel_tol=1e-3):  # τf was solved for the limit, and rounded
             jump = q.jump
         return [
+            stable(zc.zoh(process, q.dt), pid, "The filter is so slow that D no longer helps."),
             at_most(
                 "jump in u",
                 jump,

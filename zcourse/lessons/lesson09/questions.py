@@ -11,17 +11,17 @@ import zcourse as zc
 from zcourse.design.tuning import TABLE, from_table
 from zcourse.grading import (
     Design,
+    Findings,
     Function,
     Given,
     Number,
     Parts,
-    Requirement,
     at_least,
     at_most,
     question,
+    stable,
     steps,
 )
-from zcourse.systems.run import Run
 
 
 @question(
@@ -227,17 +227,18 @@ def heater_tuning(q: Given) -> Design:
     """Tune to a specification."""
     process = zc.Process(ct.tf([q.K], [q.tau, 1]), q.theta)
 
-    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+    def assess(design: dict[str, float]) -> Findings:
         free = zc.PID(design["Kc"], design["tau_i"], dt=q.dt)
         limited = zc.PID(design["Kc"], design["tau_i"], dt=q.dt, limits=(0, 100))
         start = zc.simulate(process, limited, 12 * q.tau, setpoint=q.target)
         load = zc.simulate(process, free, 12 * q.tau, setpoint=0, load=10)
         return [
+            stable(zc.zoh(process, q.dt), free, "Lower Kc, or lengthen tau_i."),
             at_least(
                 "gain margin",
                 zc.margins(free.tf() * zc.zoh(process, q.dt)).gain,
                 2,
-                "The loop is too near to instability. The margin is inversely proportional to Kc.",
+                "The loop is stable, but too near to instability. The margin goes as 1/Kc.",
             ),
             at_most(
                 "overshoot (%)",

@@ -10,20 +10,20 @@ import zcourse as zc
 from zcourse.grading import (
     Choice,
     Design,
+    Findings,
     Function,
     Given,
     Number,
     Numbers,
     Parts,
-    Requirement,
     Transfer,
     at_most,
     question,
+    stable,
 )
 from zcourse.lessons.shared import SECOND_ORDER, first_order, three_of
 from zcourse.numerics.checks import Array
 from zcourse.numerics.polynomials import add, delayed
-from zcourse.systems.run import Run
 
 
 @question(given={"dt": [0.25, 0.5, 2], "theta": [4.3, 4.7, 6.4, 6.8, 8.6, 9.2]})
@@ -36,6 +36,7 @@ def earliest_sample(q: Given) -> Number:
             "At that sample the first move is still inside the dead time.": n - 1,
             "That is later than it need be. When does the output first leave zero?": n + 1,
         },
+        count=True,
     )
 
 
@@ -134,22 +135,18 @@ def deadbeat_design(q: Given) -> Parts:
     )
 
 
-FATES = {
-    "fine": "Something does go wrong. Where are the pole and the zero that Gc cancels?",
-    "rings": "Ringing that dies away needs a negative pole in U/R, inside the circle.",
-    "valve runs away": "For that, U/R = T/HG needs a pole outside the circle. Has it one?",
-    "load runs away": "For that, HG (1 - T) needs a pole outside the circle. Has it one?",
-}
+FATES = ["fine", "rings", "valve runs away", "load runs away"]
+OTHER_NAMES = {"rings": ["ringing", "ring"], "valve runs away": ["u runs away"]}
 
 
 def _three_processes(q: Given, rng: np.random.RandomState) -> dict[str, float]:
     """One kind for each of the four fates."""
-    stable, harmless = [0.7, 0.8, 0.9], [0.2, 0.3, 0.4]
+    inside, harmless = [0.7, 0.8, 0.9], [0.2, 0.3, 0.4]
     return three_of(
         rng,
-        (stable, harmless),
-        (stable, [-0.7, -0.8, -0.9]),
-        (stable, [-1.6, -1.3, 1.4, 1.8]),
+        (inside, harmless),
+        (inside, [-0.7, -0.8, -0.9]),
+        (inside, [-1.6, -1.3, 1.4, 1.8]),
         ([1.1, 1.2, 1.3], harmless),
     )
 
@@ -163,9 +160,12 @@ def hidden_faults(q: Given) -> Parts:
         right = "rings" if zero < 0 else "fine"
         if max(pole, abs(zero)) > 1:
             right = "load runs away" if pole > 1 else "valve runs away"
-        return Choice(right, {hint: word for word, hint in FATES.items() if word != right})
+        return Choice(right, FATES, also=OTHER_NAMES)
 
-    return Parts(**{name: fate(name) for name in "ABC"})
+    return Parts(**{name: fate(name) for name in "ABC"}).together(
+        "Gc cancels the pole and the zero of each process. The zero becomes a pole of U/R = T/HG: "
+        "is it negative, or outside the circle? The pole stays in HG (1 - T), which a load meets."
+    )
 
 
 @question(points=3)
@@ -231,9 +231,10 @@ def gentle_deadbeat(q: Given) -> Design:
     def spread(*weights: float) -> ct.TransferFunction:
         return zc.direct_synthesis(HG, zc.zinv(np.convolve(B, weights) / B.sum(), [1], 1))
 
-    def assess(Gc: ct.TransferFunction) -> list[Requirement | Run]:
+    def assess(Gc: ct.TransferFunction) -> Findings:
         run = zc.simulate(process, Gc, 30, points=20)
         return [
+            stable(HG, Gc, "Check that Gc is T / (HG (1 - T)), and its signs."),
             at_most(
                 "movement of u after n = 3",
                 np.abs(np.diff(run.uk[3:])).sum().round(6),

@@ -10,21 +10,22 @@ import zcourse as zc
 from zcourse.grading import (
     Choice,
     Design,
+    Findings,
     Function,
     Given,
     Number,
     Numbers,
     Parts,
-    Requirement,
     Transfer,
     at_most,
     question,
+    stable,
 )
+from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.lessons.shared import SECOND_ORDER, first_order, three_of
 from zcourse.numerics.cancellation import loop_poles
 from zcourse.numerics.checks import Array
 from zcourse.numerics.polynomials import add, delayed
-from zcourse.systems.run import Run
 
 
 @question(given={"tau": [12, 15, 20], "dt": [0.5, 1.5, 2], "lam": [3, 4, 5, 6, 8]})
@@ -116,6 +117,7 @@ def valve_ringing(q: Given) -> Parts:
                 "After that many it is still above 5 %. Round up.": count - 1,
                 "That is the count for a pole of Gc that does not make u ring.": other_count,
             },
+            count=True,
         ),
     )
 
@@ -159,21 +161,18 @@ def dahlin_cure(q: Given) -> Parts:
     )
 
 
-VERDICTS = {
-    "dahlin": "Dahlin's controller cancels the pole and the zero. Is that harmless here?",
-    "vogel-edgar": "It cancels the pole and keeps the zero. Is the first safe, and what is y[1]?",
-    "neither": "One of the two does meet all three demands. Test each against them.",
-}
+VERDICTS = ["dahlin", "vogel-edgar", "neither"]
+OTHER_NAMES = {"dahlin": ["Dahlin's"], "vogel-edgar": ["Vogel", "VE"], "neither": ["none"]}
 
 
 def _three_processes(q: Given, rng: np.random.RandomState) -> dict[str, float]:
     """Three of four kinds: a negative zero, a slow one, one outside, and an unstable pole."""
-    stable, negative = [0.85, 0.9, 0.95], [-0.7, -0.8, -0.9]
+    inside, negative = [0.85, 0.9, 0.95], [-0.7, -0.8, -0.9]
     return three_of(
         rng,
-        (stable, negative),
-        (stable, [0.7, 0.75, 0.8]),
-        (stable, [1.4, 1.6, 1.8]),
+        (inside, negative),
+        (inside, [0.7, 0.75, 0.8]),
+        (inside, [1.4, 1.6, 1.8]),
         ([1.1, 1.2, 1.3], negative),
     )
 
@@ -185,9 +184,12 @@ def cancel_or_keep(q: Given) -> Parts:
     def verdict(name: str) -> Choice:
         pole, zero = getattr(q, f"pole_{name}"), getattr(q, f"zero_{name}")
         right = "neither" if pole > 1 else "dahlin" if 0 < zero < 1 else "vogel-edgar"
-        return Choice(right, {hint: word for word, hint in VERDICTS.items() if word != right})
+        return Choice(right, VERDICTS, also=OTHER_NAMES)
 
-    return Parts(**{name: verdict(name) for name in "ABC"})
+    return Parts(**{name: verdict(name) for name in "ABC"}).together(
+        "Both designs cancel the pole: is that safe? Dahlin's cancels the zero too, making it a "
+        "pole of u. Vogel-Edgar keeps the zero, so work out its y[1]."
+    )
 
 
 Case = tuple[list[float], list[float], int, float, list[float]]
@@ -238,6 +240,7 @@ def vogel_edgar_moves(q: Given) -> Function:
             "That is Dahlin's controller, which cancels the zero.": cancelling,
             "Past moves change sign when they cross to the right-hand side.": reversed_signs,
         },
+        forbid=READY_MADE_LOOPS,
     )
 
 
@@ -267,16 +270,24 @@ def robust_lambda(q: Given) -> Design:
     """One λ for a process that drifts."""
     model = zc.zoh(first_order(q.K, q.tau, q.theta), q.dt)
 
-    def assess(lam: float) -> list[Requirement | Run]:
+    def assess(lam: float) -> Findings:
         Gc = zc.dahlin(model, lam)
-        runs = [
-            zc.simulate(first_order(q.K * gain, q.tau, theta), Gc, 120 * q.dt, points=10)
+        corners = [
+            first_order(q.K * gain, q.tau, theta)
             for gain in (1 - q.spread / 100, 1 + q.spread / 100)
             for theta in (q.theta - q.dt, q.theta + q.dt)
         ]
+        runs = [zc.simulate(corner, Gc, 120 * q.dt, points=10) for corner in corners]
         wildest = max(runs, key=lambda run: run.overshoot)
         slowest = max(runs, key=lambda run: run.settling_time)
+        why = "You have bought more safety than you need."
+        if lam < example:
+            why = "It is still swinging, so the target is too quick."
         return [
+            *(
+                stable(zc.zoh(c, q.dt), Gc, "In one corner, the target is far too quick.")
+                for c in corners
+            ),
             at_most(
                 "worst overshoot (%)",
                 wildest.overshoot,
@@ -287,12 +298,15 @@ def robust_lambda(q: Given) -> Design:
                 "worst 2 % settling time (s)",
                 slowest.settling_time,
                 q.settle,
-                "One corner settles too late. You have bought more safety than you need.",
+                f"One corner settles too late. {why}",
             ),
             wildest if wildest.overshoot > 10 else slowest,
         ]
 
-    lam = ROBUST[q._N, q.spread][0] * q.dt
+    example = ROBUST[q._N, q.spread][0] * q.dt
     return Design(
-        lam, assess, {"overshoots too much": lam / 2, "settles too late": 2 * lam}, within=(0, 1000)
+        example,
+        assess,
+        {"overshoots too much": example / 2, "more safety": 2 * example},
+        within=(0, 1000),
     )

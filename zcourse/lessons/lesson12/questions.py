@@ -10,19 +10,19 @@ import numpy as np
 import zcourse as zc
 from zcourse.grading import (
     Design,
+    Findings,
     Function,
     Given,
     Number,
     Parts,
-    Requirement,
     Transfer,
     at_most,
     question,
+    stable,
 )
 from zcourse.numerics.cancellation import transfer_function_of
 from zcourse.numerics.polynomials import delayed
 from zcourse.numerics.recursion import Recursion
-from zcourse.systems.run import Run
 
 GAINS = [0.4, 0.8, 1.5, 2.0, 2.5, 4.0]
 
@@ -240,11 +240,16 @@ def robust_alpha(q: Given) -> Design:
     def process(scale: float, late: float) -> zc.Process:
         return zc.Process(ct.tf([scale * q.K], [q.tau, 1]), q.theta + late)
 
-    def assess(alpha: float) -> list[Requirement | Run]:
+    def assess(alpha: float) -> Findings:
         imc = zc.IMC(zc.zoh(process(1, 0), 1), alpha)
-        runs = [zc.simulate(process(k, late), imc, 100) for k in (0.8, 1.2) for late in (-1, 1)]
+        corners = [process(k, late) for k in (0.8, 1.2) for late in (-1, 1)]
+        runs = [zc.simulate(corner, imc, 100) for corner in corners]
         wildest, slowest = max(runs, key=lambda r: r.overshoot), max(runs, key=lambda r: r.iae)
         return [
+            *(
+                stable(zc.zoh(c, 1), imc, "For one process, the filter is far too weak.")
+                for c in corners
+            ),
             at_most(
                 "worst overshoot (%)",
                 wildest.overshoot,

@@ -92,11 +92,10 @@ def dynamic_feedforward(q: Given) -> Transfer:
     )
 
 
-_VERDICTS = {
-    "future": "Count the leading zeros again: the delay of the load against sensor plus process.",
-    "unstable": "Gf has no pole outside the circle here. Which root of the process becomes a pole?",
-    "rings": "Work out the zero of the process, in z, and see how far it lies from the origin.",
-    "fine": "Something is wrong with this one. Check the delays, and then the zero of the process.",
+_VERDICTS = ["future", "unstable", "rings", "fine"]
+_OTHER_NAMES = {
+    "future": ["needs the future", "not causal", "non-causal", "unrealisable", "not realisable"],
+    "rings": ["ringing", "ring"],
 }
 
 
@@ -124,7 +123,7 @@ def feedforward_faults(q: Given) -> Parts:
     """Why can it not be built?"""
 
     def verdict(kind: str) -> Choice:
-        return Choice(kind, {hint: word for word, hint in _VERDICTS.items() if word != kind})
+        return Choice(kind, _VERDICTS, also=_OTHER_NAMES)
 
     return Parts(
         a=verdict(q._a),
@@ -136,7 +135,11 @@ def feedforward_faults(q: Given) -> Parts:
                 "The sensor's delay counts against you too.": q._missing - q._sensor,
                 "That is one more than is needed. A tie is good enough.": q._missing + 1,
             },
+            count=True,
         ),
+    ).together(
+        "Count the leading zeros: the load's against those of the sensor and the process together. "
+        "Then find the zero of the process, in z. It becomes a pole of Gf."
     )
 
 
@@ -193,10 +196,12 @@ def lead_lag_moves(q: Given) -> Function:
     def lead_lag(
         scaled: bool = True, level: bool = True, waits: bool = True, sign: int = -1
     ) -> Callable[..., np.ndarray]:
-        def moves(dm: Any, normal: float, gain: float, zero: float, pole: float, wait: int) -> Any:
+        def moves(
+            readings: Any, normal: float, gain: float, zero: float, pole: float, wait: int
+        ) -> Any:
             Kf = gain * (1 - pole) / (1 - zero) if scaled else gain
             b = delayed([Kf, -Kf * zero], wait * waits)
-            return lfilter(b, [1, sign * pole], np.array(dm) - normal * level)
+            return lfilter(b, [1, sign * pole], np.array(readings) - normal * level)
 
         return moves
 

@@ -10,20 +10,20 @@ import numpy as np
 import zcourse as zc
 from zcourse.grading import (
     Design,
+    Findings,
     Function,
     Given,
     Number,
     Parts,
-    Requirement,
     Transfer,
     at_most,
     question,
+    stable,
     steps,
 )
 from zcourse.numerics.cancellation import transfer_function_of
 from zcourse.numerics.polynomials import add, delayed
 from zcourse.numerics.recursion import Recursion
-from zcourse.systems.run import Run
 
 GAINS = [0.4, 0.8, 1.5, 2.0, 2.5, 4.0]
 
@@ -43,6 +43,7 @@ def first_corrected_sample(q: Given) -> Number:
             ),
             "The dead time is in seconds. Turn it into samples first.": q.first + q.theta + 1,
         },
+        count=True,
     )
 
 
@@ -230,7 +231,7 @@ def smith_tuning(q: Given) -> Design:
     def process(scale: float) -> zc.Process:
         return zc.Process(ct.tf([q.K], [q.tau, 1]), scale * q.theta)
 
-    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+    def assess(design: dict[str, float]) -> Findings:
         smith = zc.SmithPredictor(
             zc.PID(design["Kc"], design["tau_i"], dt=1), zc.zoh(process(1), 1)
         )
@@ -238,6 +239,14 @@ def smith_tuning(q: Given) -> Design:
         wildest = max(runs, key=lambda run: run.overshoot)
         left = max(np.abs(1 - run.y[run.t >= 0.75 * run.t[-1]]).max() for run in runs)
         return [
+            *(
+                stable(
+                    zc.zoh(process(scale), 1),
+                    smith,
+                    "With one of the dead times, it is tuned far too tightly.",
+                )
+                for scale in (1, 0.7, 1.3)
+            ),
             at_most(
                 "worst overshoot (%)",
                 wildest.overshoot,

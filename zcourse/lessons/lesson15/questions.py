@@ -11,6 +11,7 @@ import numpy as np
 import zcourse as zc
 from zcourse.grading import (
     Design,
+    Findings,
     Function,
     Given,
     Number,
@@ -18,7 +19,9 @@ from zcourse.grading import (
     at_least,
     at_most,
     question,
+    stable,
 )
+from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.grading.questions import Hint, Question
 from zcourse.numerics.responses import step_response
 from zcourse.systems.run import Run
@@ -114,11 +117,12 @@ def two_point_fit(q: Given) -> Function:
         made = []
         for start, u0, step, sign in [(0, 0, 1, 1), (9, 0, 40, 1), (14, 60, -20, 1), (5, 9, 8, -1)]:
             dt = rng.choice([0.5, 2.0, 3.0])
-            t = dt * np.arange(-1.0, 200)
+            rows = 200 if start else 40  # one case is short enough to read
+            t = dt * np.arange(-1.0, rows)
             K = sign * rng.uniform(1.5, 3)
-            tau, theta = dt * rng.uniform(15, 25), dt * rng.uniform(4, 9)
+            tau, theta = dt * rng.uniform(15, 25) * rows / 200, dt * rng.uniform(4, 9)
             y = rng.randint(15, 30) + K * step * step_response(t - start * dt, tau, theta)
-            made.append((t, u0 + step * (t >= start * dt), y))
+            made.append((t, u0 + step * (t >= start * dt), y.round(4)))
         return [tuple(case) for case in made]
 
     def method(
@@ -238,12 +242,16 @@ def oven_pi(q: Given) -> Design:
     """Design for performance."""
     oven = _process(q)
 
-    def assess(design: dict[str, float]) -> list[Requirement | Run]:
+    def assess(design: dict[str, float]) -> Findings:
         pi = zc.PID(
             design["Kc"], design["tau_i"], dt=DT, limits=LIMITS, p_weight=design["p_weight"]
         )
         step, load = _trial(oven, pi, setpoint=q.rise), _trial(oven, pi, setpoint=0, load=LOAD)
+        weight = design["p_weight"]
+        gentler = "Which setting acts on the set point alone?" if weight else "Lower Kc / tau_i."
+        quicker = "Is the weight lower than it need be?" if weight < 1 else "Raise Kc."
         return [
+            stable(zc.zoh(oven, DT), pi, "Lower Kc, or lengthen tau_i."),
             at_most(
                 "IAE after the load (°C s)",
                 load.iae,
@@ -255,13 +263,13 @@ def oven_pi(q: Given) -> Design:
                 "overshoot (%)",
                 step.overshoot,
                 5,
-                "There is too much overshoot. Which setting acts on the set point alone?",
+                f"There is too much overshoot. {gentler}",
             ),
             at_most(
                 "IAE after the step (°C s)",
                 step.iae,
                 q.iae_step,
-                "The set point is followed too slowly. Is the weight lower than it need be?",
+                f"The set point is followed too slowly. {quicker}",
             ),
             step,
         ]
@@ -286,12 +294,16 @@ def oven_imc(q: Given) -> Design:
     """Design for robustness."""
     ovens = [_process(q), _process(q, gain=0.75), _process(q, gain=1.25, later=15)]
 
-    def assess(m: dict[str, float]) -> list[Requirement | Run]:
+    def assess(m: dict[str, float]) -> Findings:
         HG = zc.zoh(zc.Process(ct.tf([m["K"]], [m["tau"], 1]), m["theta"]), DT)
         imc = zc.IMC(HG, math.exp(-DT / m["lam"]), limits=LIMITS)
         runs = [_trial(oven, imc, setpoint=q.rise) for oven in ovens]
         worst = max(runs, key=lambda run: run.overshoot)
         return [
+            *(
+                stable(zc.zoh(oven, DT), imc, "On one oven, it trusts its model far too much.")
+                for oven in ovens
+            ),
             at_most(
                 "worst overshoot (%)",
                 worst.overshoot,
@@ -351,4 +363,5 @@ def safe_moves(q: Given) -> Function:
             "Your heater comes back on after a fault. It must stay off.": firmware(latch=False),
             "A reading of exactly 0 or 130 is a fault too.": firmware(strict=False),
         },
+        forbid=READY_MADE_LOOPS,
     )
