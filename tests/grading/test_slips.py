@@ -137,7 +137,17 @@ def test_a_large_value_does_not_hide_a_fault_in_a_small_one(right, wrong, rounde
     assert [made.check("", x).share for x in (wrong, rounded)] == [0, 1]
 
 
-def test_nor_does_it_in_a_list():
+@pytest.mark.parametrize(
+    ("attempt", "words"),
+    [(3 / (z + 0.4), "the factor `z - 1` is left out"), (3 / (z + 0.4) / (z + 1), "wrong sign")],
+)
+def test_a_miscopied_piece_of_an_expression_is_named(attempt, words):
+    assert words in repr(
+        question()(lambda q: Expression(3 / (z + 0.4) / (z - 1))).check("", attempt)
+    )
+
+
+def test_the_end_of_a_growing_list_does_not_hide_a_fault_at_its_start():
     powers = 3.0 ** np.arange(12)
     assert question()(lambda q: Numbers(powers)).check("", powers + 20).share == 0
 

@@ -212,6 +212,8 @@ class Number(Answer):
         return bool(abs(yours - other) <= np.clip(rounding, least, most) * abs(yours) + 1e-12)
 
     def _follows(self, yours: Any, other: Answer | None, probe: Probe, slip: Slip) -> bool:
+        if self._is_count and "left out" not in slip.words:  # small counts agree by chance
+            return False
         return other is not None and self._reproduces(yours, complex(other.right), slip.rare)
 
     def _diagnose(self, yours: complex, right: complex) -> Verdict:
@@ -222,6 +224,8 @@ class Number(Answer):
         if yours.imag and not right.imag:
             return Verdict(0, "Your answer is complex, and a real number is asked for. See `abs`.")
         if self._is_count:
+            if yours == right * self.setting.values.get("dt", np.nan):
+                return Verdict(0, "That is a time. The question asks for a number of samples.")
             return Verdict(0, "That is not the count. Write the steps out one by one.", vague=True)
         if is_rounded(yours, right):
             return ROUNDED
@@ -232,6 +236,7 @@ class Number(Answer):
         size = abs(right)
         forms = {
             "That is upside down: one over the value that is asked for.": 1 / right,
+            "That is upside down, and has the wrong sign.": -1 / right,
             "That is one minus the value that is asked for.": 1 - right,
             "That is the square of the value that is asked for.": size * size,
             "That is the square root of the value that is asked for.": size**0.5,
@@ -246,10 +251,12 @@ class Number(Answer):
             words = "The sign is wrong, and so is the size."
         rtol = float(np.clip(last_place(abs(yours)) / 2 / abs(yours), 5e-4, 5e-3))
         general = wrong_factor(yours / right, self.setting.values, words, rtol)
+        for name, x in shown_numbers(self.setting.values).items():
+            forms[f"That is the given `{name}`, and not the value that is asked for."] = x
         if general.vague:
             for words, value in forms.items():
                 if self._reproduces(yours, value):
-                    return Verdict(0, words, vague="exactly" in words)
+                    return Verdict(0, words, vague="`" in words)
         return general
 
 
@@ -418,7 +425,7 @@ class Parts(Answer):
 
         def holds(a: str, b: str) -> bool:
             part, asked = self.parts[a], probe["parts"][a]
-            if isinstance(part, Number | Numbers):
+            if type(part) in (Number, Numbers):
                 with contextlib.suppress(Unreadable):
                     return part._same(part._read(answer[b]), part._value(part.right, asked))
             return False

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .slips import Values, factors
+from .slips import Values, factors, rare_factors
 from .verdict import Overlay, Verdict
 
 # Four figures are good to 0.05 %. This leaves room for a few rounded steps on the way.
@@ -46,7 +46,8 @@ def wrong_factor(scale: complex, values: Values, otherwise: str, rtol: float = R
     """Name the factor by which a whole answer is out, if it is a usual one."""
     found = list(dict.fromkeys(w for w, x in factors(values) if abs(scale / x - 1) <= rtol))
     if not found:
-        return Verdict(0, otherwise, vague=True)
+        rare = (w for w, x in rare_factors(values) if abs(scale / x - 1) <= 1e-6)
+        return Verdict(0, next(rare, otherwise), vague=True)
     return Verdict(0, found[0], tuple(f"Or: {words}" for words in found[1:3]))
 
 
@@ -97,7 +98,9 @@ def diagnose_sequence(yours: np.ndarray, right: np.ndarray, rtol: float, values:
     elif close(yours, right, 0.01).all():
         words = NEARLY
     elif long and good.sum() == len(good) - 1:
-        words = "One value is wrong, and the others are right."
+        words, i = "One value is wrong, and the others are right.", np.argmin(good)
+        named = wrong_factor(yours[i] / right[i], values, "", rtol / 10)
+        words = f"{words} {named.diagnosis}".strip()
     return Verdict(0, words, first, vague=True)
 
 

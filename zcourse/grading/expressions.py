@@ -1,6 +1,9 @@
 """Sympy expressions, compared by their values at a dozen points."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +19,7 @@ POINTS = 12
 RANGES = {"z": (1.3, 2.6)}  # outside the circle, clear of every usual pole
 ELSEWHERE = (0.15, 0.95)
 INDICES = ("n", "k")
+MAX_MISCOPIES = 60
 TRIAL = 3  # the one point at which each slip is tried first, since sympy is slow
 
 
@@ -97,6 +101,9 @@ class Expression(Answer):
                     moved = self.setting.budget.run(_altered, points, slip.change)
                     if moved:
                         yield slip._replace(rare=False), itself, {"points": moved}
+            if not rare:
+                for words, form in itertools.islice(_miscopied(self.right), MAX_MISCOPIES):
+                    yield Slip(words, dict), partial(Answer, form), probe
             yield from (found for found in super()._slips(probe) if found[0].rare == rare)
 
     def _follows(self, yours: Any, other: Answer | None, probe: Probe, slip: Slip) -> bool:
@@ -141,8 +148,8 @@ class Expression(Answer):
         scale = np.vdot(right, yours) / np.vdot(right, right)
         if scale and self._same(yours / scale, right):
             words = "The form is right, but a constant factor is wrong."
-            found = wrong_factor(scale, self.setting.values, words)
-            return found if found.vague else Verdict(0, f"{words} {found.diagnosis}", found.details)
+            found = wrong_factor(scale, self.setting.values, "")
+            return replace(found, diagnosis=f"{words} {found.diagnosis}".strip())
         gap = yours - right
         if np.allclose(gap, gap[0], rtol=self.rtol, atol=0):
             return Verdict(0, "Your expression is out by a constant term.", vague=True)
@@ -152,6 +159,26 @@ class Expression(Answer):
             return Verdict(0, "Your formula gives a different sequence.", (where,), vague=True)
         words = "Your expression has other values. Test it on a case that you know."
         return Verdict(0, words, vague=True)
+
+
+def _miscopied(x: Any) -> Iterator[tuple[str, Any]]:
+    """The expression with one term or factor wrong. Only a small piece of it is ever quoted."""
+    import sympy
+
+    for i, piece in enumerate(x.args if x.is_Add or x.is_Mul or x.is_Pow else ()):
+        inner = piece.base if piece.is_Pow and piece.exp == -1 else piece
+        # A piece that holds the student's own numbers is part of the answer.
+        plain = inner.free_symbols and all(abs(c) == 1 for c in inner.atoms(sympy.Number))
+        name = f"`{inner}`" if plain and inner.count_ops() <= 2 else ""
+        changes = list(_miscopied(piece))
+        if x.is_Add:
+            term = f"the term {name}" if name else "one term of a sum"
+            changes += [(f"{term} has the wrong sign", -piece), (f"{term} is left out", 0)]
+        elif x.is_Mul and piece.free_symbols:
+            factor = f"the factor {name}" if name else "one factor"
+            changes += [(f"{factor} is left out", 1), (f"{factor} is upside down", 1 / piece)]
+        for words, new in changes:
+            yield words, x.func(*x.args[:i], new, *x.args[i + 1 :])
 
 
 def _altered(

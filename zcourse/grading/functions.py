@@ -15,7 +15,7 @@ from .as_json import Unusable, decode, describe, encode
 from .closeness import ROUNDED, close, diagnose_sequence, sketch_sequence
 from .forbidden import rule
 from .probing import Probe
-from .slips import Slip, slips_of
+from .slips import Slip, shown_numbers, slips_of
 from .verdict import BLANK, RIGHT, Verdict
 
 PARTIAL = 0.5  # of the points, times the share of the cases that are right
@@ -71,15 +71,17 @@ class Function(Answer):
             return RIGHT
         i = min(failed, key=lambda i: _size(calls[i]))
         general = found[i]
-        # What holds for one call may be chance. A slip must give the results of them all.
-        if len({found[j].diagnosis for j in failed}) > 1 and not isinstance(answer[i], Unusable):
-            general = replace(general, vague=True)
+        # What holds for one call may be chance.
+        agreed = sum(found[j].diagnosis == general.diagnosis for j in failed) > len(failed) / 2
+        if not agreed and not isinstance(answer[i], Unusable):
+            general = replace(self._case(calls[i], answer[i], wanted[i], named=False), vague=True)
         named = self._explained(general, answer, probe)
         passed = len(calls) - len(failed)
         details = (
             f"It is right for {passed} of {len(calls)} test inputs. The smallest that fails is:",
             f"`{self.setting.name}({', '.join(map(_typed, calls[i]))})`",
             *self._difference(answer[i], wanted[i]),
+            *self._pattern(calls, failed),
             *(general.details if named is general else named.details),
             *([answer[i].message] if isinstance(answer[i], Unusable) else []),
         )
@@ -131,7 +133,7 @@ class Function(Answer):
             for result, call in zip(yours[::-1], probe["calls"][::-1])
         )
 
-    def _case(self, call: list[Any], result: Any, right: np.ndarray) -> Verdict:
+    def _case(self, call: list[Any], result: Any, right: np.ndarray, named: bool = True) -> Verdict:
         if isinstance(result, Unusable):
             return Verdict(0, "Your function raised an error.")
         if result is None:
@@ -154,12 +156,24 @@ class Function(Answer):
                 continue
             if right.size == 1:
                 return Verdict(0, "Your function returns the wrong value.", vague=True)
-            found = diagnose_sequence(mine, wanted, self.rtol, self._named(call))
+            found = diagnose_sequence(mine, wanted, self.rtol, self._named(call) if named else {})
             if found is ROUNDED:
                 found = Verdict(0, "That is right but for rounding. Do not round in a function.")
             details = found.details if len(mine) != len(wanted) else ()
             return replace(found, details=details, sketch=sketch_sequence(mine, wanted))
         return RIGHT
+
+    def _pattern(self, calls: list[Any], failed: list[int]) -> list[str]:
+        """An argument that tells the calls that pass from those that fail."""
+        named = [shown_numbers(self._named(call)) for call in calls]
+        tests = {"is 0": lambda x: x == 0, "is 1": lambda x: x == 1, "is positive": lambda x: x > 0}
+        return [
+            f"Among these, it is right only when `{name}` {words}."
+            for name in named[0]
+            for words, test in tests.items()
+            if len(failed) < len(calls)
+            and all(name in v and test(v[name]) != (i in failed) for i, v in enumerate(named))
+        ][:2]
 
     def _difference(self, result: Any, right: np.ndarray) -> list[str]:
         """Where a result first differs. Only a stock question says what it should be."""

@@ -19,6 +19,9 @@ import numpy as np
 STEPS_EACH, STEPS_IN_ALL = 200_000, 4_000_000
 SECONDS_IN_ALL = 20  # for work that cannot be counted, such as one enormous matrix
 MAX_VALUES = 12
+SHORT_LIST = 6  # coefficients, and not a signal
+EULER = "gives its pole as `1 - dt/{0}`, which only approximates `exp(-dt/{0})`"
+TIMES = "is multiplied by {} where it should be divided"
 
 Values = Mapping[str, Any]
 
@@ -54,6 +57,10 @@ def _two(a: str, words: str, b: str, new: Callable[[Any, Any], Any], rare: bool 
     )
 
 
+def _crossed(x: list[float]) -> list[float]:
+    return [x[0], *(-c for c in x[1:])]
+
+
 def slips_of(values: Values) -> list[Slip]:
     """Every slip with these values, the likeliest first."""
     numbers = dict(itertools.islice(shown_numbers(values).items(), MAX_VALUES))
@@ -61,6 +68,7 @@ def slips_of(values: Values) -> list[Slip]:
     whole = [name for name, x in numbers.items() if x == round(x)]
     shares = [name for name, x in numbers.items() if 0 <= x <= 1]
     timed = [name for name in numbers if name != "dt" and "dt" in numbers]
+    lags = [name for name in timed if name.startswith(("tau", "lam"))]
     scaled = [name for name in numbers if name != "dt"]  # a tiny dt would make a run enormous
     pairs = [*itertools.combinations(numbers, 2), *itertools.combinations(lists, 2)]
     turn = 2 * math.pi
@@ -69,16 +77,21 @@ def slips_of(values: Values) -> list[Slip]:
         *(_one(n, "is left out, as if it were 0", lambda x: 0) for n in numbers),
         *(_one(n, "has the wrong sign", lambda x: -x) for n in numbers),
         *(_two(a, "and {} change places", b, lambda x, y: (y, x)) for a, b in pairs),
+        *(_two(n, "is multiplied by {}", "dt", lambda x, dt: [x * dt]) for n in timed),
+        *(_two(n, "is divided by {}", "dt", lambda x, dt: [x / dt]) for n in timed),
+        *(_two(n, EULER.format(n), "dt", lambda x, dt: [-dt / math.log1p(-dt / x)]) for n in lags),
         *(_one(n, "is inverted: one over its value", lambda x: 1 / x) for n in numbers),
         *(_one(n, "is doubled", lambda x: 2 * x) for n in numbers),
         *(_one(n, "is halved", lambda x: x / 2) for n in numbers),
         *(_one(n, f"is replaced by `1 - {n}`", lambda x: 1 - x) for n in shares),
         *(_one(n, "is read in reverse order", lambda x: x[::-1]) for n in lists),
         *(_one(n, "has all its signs reversed", lambda x: [-c for c in x]) for n in lists),
+        *(_one(n, "loses its last entry", lambda x: [*x[:-1], 0]) for n in lists),
+        *(_one(n, "has the wrong signs after its first entry", _crossed) for n in lists),
         *(_one(n, "is read one sample late", lambda x: [0, *x[:-1]]) for n in lists),
         *(_one(n, "is read one sample early", lambda x: [*x[1:], 0]) for n in lists),
-        *(_two(n, "is multiplied by {}", "dt", lambda x, dt: [x * dt], True) for n in timed),
-        *(_two(n, "is divided by {}", "dt", lambda x, dt: [x / dt], True) for n in timed),
+        *(_two(n, "over {} is upside down", "dt", lambda x, dt: [dt**2 / x], True) for n in timed),
+        *(_two(n, TIMES, "dt", lambda x, dt: [x * dt**2], True) for n in timed),
         *(
             _two(a, "is replaced by {}", b, lambda x, y: [y], True)
             for a, b in itertools.permutations(numbers, 2)
@@ -100,12 +113,13 @@ def slips_of(values: Values) -> list[Slip]:
 
 def factors(values: Values) -> Iterator[tuple[str, float]]:
     """The factors by which a whole answer is often out, each with its diagnosis."""
-    named = {
+    named: dict[str, list[float]] = {
         "You are out by a factor of 2π. Check hertz against radians per second.": [2 * math.pi],
         "You are out by a factor of 57.3. Check degrees against radians.": [math.degrees(1)],
         "You are out by a factor of 100. Check per cent against a plain fraction.": [100],
         "You are out by a power of ten. Check the units that are asked for.": [1e3, 1e6],
         "You are out by a factor of 60. Check minutes against seconds.": [60],
+        "You are out by a factor of 2.303. Check `log` against `log10`.": [math.log(10)],
     }
     for name, x in sorted(shown_numbers(values).items(), key=lambda item: item[0] != "dt"):
         if x not in (0, 1, -1):
@@ -115,6 +129,31 @@ def factors(values: Values) -> Iterator[tuple[str, float]]:
     named |= {"You are out by a factor of 2.": [2], "You are out by a factor of π.": [math.pi]}
     for words, sizes in sorted(named.items(), key=lambda item: "multiply" in item[0]):
         yield from ((words, factor) for size in sizes for factor in (size, 1 / size))
+
+
+def rare_factors(values: Values) -> Iterator[tuple[str, float]]:
+    """Factors made of two things. There are many, so they need a closer match."""
+    numbers = dict(itertools.islice(shown_numbers(values).items(), MAX_VALUES))
+    sizes = {"2π and a power of ten": 2000 * math.pi}
+    for name, entries in values.items():
+        if name[0] != "_" and _is_list(entries) and len(entries) <= SHORT_LIST:
+            sizes |= {f"`{name}[{i}]`": x for i, x in enumerate(entries)}
+            sizes[f"`sum({name})`"] = sum(entries)
+    for name, x in numbers.items():
+        sizes |= {f"`1 - {name}`": 1 - x, f"`1 + {name}`": 1 + x} if abs(x) < 1 else {}
+        if name.startswith(("tau", "lam")) and x > 0 < numbers.get("dt", 0):
+            pole = math.exp(-numbers["dt"] / x)
+            sizes |= {f"`exp(-dt/{name})`": pole, f"`1 - exp(-dt/{name})`": 1 - pole}
+    for (a, x), (b, y) in itertools.combinations(numbers.items(), 2):
+        if x and y:
+            sizes |= {f"`{a} * {b}`": x * y, f"`{a} / {b}`": x / y, f"`{a} + {b}`": x + y}
+            if abs(x) < 1 > abs(y):
+                sizes[f"`(1 - {a}) / (1 - {b})`"] = (1 - x) / (1 - y)
+    for words, size in sizes.items():
+        if 1e-9 < abs(size) < 1e9 and abs(size - 1) > 0.01:
+            for factor in (size, 1 / size):
+                yield f"You are out by a factor of {words}.", factor
+                yield f"A factor of {words} is upside down.", factor * factor
 
 
 class _TooLong(BaseException):

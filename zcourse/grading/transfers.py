@@ -135,8 +135,8 @@ def _fault(yours: Pair, right: Pair, values: Values) -> Verdict:
     scale = b[leading_zeros(b)] / B[leading_zeros(B)]
     if _alike((b / scale, a), right, THREE_FIGURES):
         words = "The poles and zeros are right, but the gain is not."
-        found = wrong_factor(scale, values, words)
-        return found if found.vague else replace(found, diagnosis=f"{words} {found.diagnosis}")
+        found = wrong_factor(scale, values, "")
+        return replace(found, diagnosis=f"{words} {found.diagnosis}".strip())
     words = "Your transfer function behaves differently: compare the two step responses."
     if has_unit_root(A) and not has_unit_root(a, THREE_FIGURES):
         words = _slow_fault(yours, right) or "The integrator is lost."

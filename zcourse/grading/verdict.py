@@ -51,8 +51,8 @@ class Verdict:
     """The share of the points earned, and why.
 
     ``diagnosis`` is worded alike for all who make one mistake, so that a class report can count
-    it. ``details`` are the lines that belong to this answer alone. A ``vague`` one says where
-    the answer is wrong, but not why.
+    it. ``details`` are the lines that belong to this answer alone. A ``vague`` one gives way to
+    any slip that explains the answer.
     """
 
     share: float

@@ -69,6 +69,14 @@ def suspects(q: Given) -> Numbers:
             "Each of these fits, but you skipped one. A wave just above fs aliases too.": [
                 n * fs - seen for n in (1, 2, 3)
             ],
+            "A wave at a multiple of fs is seen to stand still. Yours must show `seen`.": [
+                fs,
+                2 * fs,
+                3 * fs,
+            ],
+            "Aliases repeat every fs, not every fs/2, and lie on both sides.": [
+                n * fs / 2 + seen for n in (1, 2, 3)
+            ],
             "Aliases lie around multiples of the sampling rate, not of half of it.": [
                 fs / 2 - seen,
                 fs / 2 + seen,
@@ -106,6 +114,7 @@ def converter(q: Given) -> Parts:
             bits,
             {
                 "That is one more than you need. Rounding errs by half a step at most.": bits + 1,
+                "That is the number of codes. How many bits give that many?": 2**bits,
                 "With that many the error is still too large. Round the bits up.": bits - 1,
             },
             count=True,
@@ -113,6 +122,8 @@ def converter(q: Given) -> Parts:
         step=Number(
             step,
             {
+                "That is the largest step allowed. Share the span among all the codes.": 2
+                * q.error,
                 "That is half a step: the largest error, or the step with one bit more.": step / 2,
                 "That is the step with one bit fewer than you need.": 2 * step,
             },
@@ -180,6 +191,12 @@ def adc(q: Given) -> Function:
         {
             "Your ADC never clips. Keep the code between 0 and the top code.": lambda *a: round(
                 scaled(*a)
+            ),
+            "You clip at the top only. No code lies below 0.": lambda *a: min(
+                round(scaled(*a)), 2 ** a[3] - 1
+            ),
+            "You clip at the bottom only. There is a top code too.": lambda *a: max(
+                round(scaled(*a)), 0
             ),
             "Your top code is one too high. Codes count from 0.": lambda *a: np.clip(
                 round(scaled(*a)), 0, 2 ** a[3]

@@ -8,6 +8,7 @@ from typing import Any
 import control as ct
 import numpy as np
 from scipy.optimize import brentq
+from scipy.signal import lfilter
 
 import zcourse as zc
 from zcourse.grading import (
@@ -66,6 +67,9 @@ def model_error(q: Given) -> Parts:
             math.degrees(turn),
             {
                 "That is in radians. The question asks for degrees.": turn,
+                "The hold delays by half a sample, not a whole one.": math.degrees(
+                    turn + x.imag / 2
+                ),
                 "That is the hold's whole lag. Take the zero's lag away.": (
                     -math.degrees(cmath.phase(hold))
                 ),
@@ -129,6 +133,8 @@ def chart_bounds(q: Given) -> Parts:
             peak,
             {
                 "That is the damping ratio. Go on to the peak.": zeta,
+                "That is the gain at the natural frequency. The peak is a little higher.": 1
+                / (2 * zeta),
                 "That is in decibels. Give a plain ratio.": 20 * math.log10(peak),
                 "That is the peak of the step response. M_A is the peak of |T|.": (
                     1 + q.overshoot / 100
@@ -193,6 +199,11 @@ def proportional_loop(q: Given) -> Function:
             ),
             "You follow the first slope for a whole sample. Use the exact step, with a.": _loop(
                 lambda y, goal, x: y + x * (goal - y)
+            ),
+            "Your controller never looks at y. It acts on the error, r - y.": (
+                lambda r, Kc, K, tau, dt: lfilter(
+                    [0, -K * Kc * math.expm1(-dt / tau)], [1, -math.exp(-dt / tau)], r
+                )
             ),
             "The input's share of the step lacks its factor (1 - a).": _loop(
                 lambda y, goal, x: math.exp(-x) * y + goal

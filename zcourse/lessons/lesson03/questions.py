@@ -65,6 +65,8 @@ def two_transforms(q: Given) -> Parts:
                 "A constant is a step. Only a single pulse transforms to a constant.": (
                     q.A - q.A * z / (z - a)
                 ),
+                "The decay is taken away from the step. You have added it.": q.A * z / (z - 1)
+                + q.A * z / (z - a),
                 "Both entries of the table have a z on top.": rise(a) / z,
             },
         ),
@@ -86,6 +88,8 @@ def ringing_denominator(q: Given) -> Parts:
                 "Multiply out the two factors again, and watch the sign.": -a1,
                 "The middle coefficient has the radius in it too.": a1 / abs(pole),
                 "Each pole of the pair adds its real part. You have only one.": a1 / 2,
+                "The real part of a pole has the cosine of its angle, not the sine.": -2
+                * pole.imag,
                 "Your angle is in turns. One period is 2π radians.": (
                     -2 * abs(pole) * math.cos(turns)
                 ),
@@ -165,6 +169,9 @@ def mended_advance(q: Given) -> Parts:
             z**2 * Y - q.y0 * z**2 - q.y1 * z,
             {
                 "That is the faulty rule. Which samples does the shift push out?": z**2 * Y,
+                "The lost samples are taken away. You have added them.": z**2 * Y
+                + q.y0 * z**2
+                + q.y1 * z,
                 "An advance of two pushes out two samples, not one.": z**2 * (Y - q.y0),
                 "Each lost sample keeps its own label. Which power of z has y[1]?": (
                     z**2 * (Y - q.y0 - q.y1)
@@ -180,6 +187,10 @@ def mended_advance(q: Given) -> Parts:
                 "The term in y[n+1] is an advance too, and needs mending.": (
                     (q.y0 * z**2 + q.y1 * z) / A
                 ),
+                "Check the sign of the lost sample in the term in y[n+1].": (
+                    q.y0 * z**2 + (q.y1 + q.c1 * q.y0) * z
+                )
+                / A,
                 "Your transform starts one sample late. Check the powers of z on top.": right / z,
             },
         ),

@@ -74,6 +74,7 @@ def lead_coefficients(q: Given) -> Parts:
             (p * dt - 2) / a0,
             {
                 "That is the pole. The denominator is 1 + a1 z⁻¹, with a plus.": (2 - p * dt) / a0,
+                "Tustin's rule has 2/Δt in it, not Δt/2.": (2 * p - dt) / (2 * p + dt),
                 "The whole denominator must be divided by its first coefficient.": p * dt - 2,
             },
         ),
@@ -91,6 +92,9 @@ def euler_limit(q: Given) -> Parts:
             limit,
             {
                 "That limit is for a real pole. The imaginary part counts too.": 2 / q.sigma,
+                "The size of a pole has both of its parts in it, real and imaginary.": 2
+                * q.sigma
+                / q.omega**2,
                 "The poles are complex. Write out |1 + sΔt|² in full.": 2 / abs(pole),
                 "There the poles are nearest to z = 0. Go on until they reach the circle.": limit
                 / 2,

@@ -40,6 +40,9 @@ def first_moves(q: Given) -> Numbers:
             "Divide every term by `a0`, the past output too.": lfilter(
                 np.divide(b, q.a0), [1, q.a1], e
             ),
+            "That is the response to a unit step. Use the errors that are given.": lfilter(
+                b, [q.a0, q.a1], np.ones(4)
+            ),
             "You left out the past output.": lfilter(b, [q.a0], e),
         },
     )
@@ -173,6 +176,9 @@ def run_controller(q: Given) -> Function:
     def top(num: Coefficients, den: Coefficients) -> Array:
         return delayed(num, len(den) - len(num))
 
+    def wrapped(num: Coefficients, den: Coefficients, e: Coefficients) -> Array:
+        return lfilter([1], den, sum(c * np.roll(e, k) for k, c in enumerate(top(num, den))))
+
     def smeared(p: Array | Coefficients) -> Array:
         return np.array([p[0], sum(p[1:])])
 
@@ -192,6 +198,7 @@ def run_controller(q: Given) -> Function:
             "A `num` that is shorter than `den` means a delay, and you have lost it.": (
                 lambda num, den, e: lfilter(pad(num, len(den)), den, e)
             ),
+            "A negative index reads from the end of a list. Before n = 0, e is zero.": wrapped,
             "Your shift copies one value into every slot. Move the oldest first.": (
                 lambda num, den, e: lfilter(smeared(top(num, den)), smeared(den), e)
             ),

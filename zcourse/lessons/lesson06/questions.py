@@ -138,13 +138,22 @@ def process_behind(q: Given) -> Parts:
     """Which process was it?"""
     N = q.m - 1
     return Parts(
-        K=Number(q._K, {"The steady gain is all of HG(1), denominator too.": q.b1 + q.b2}),
+        K=Number(
+            q._K,
+            {
+                "The steady gain is all of HG(1), denominator too.": q.b1 + q.b2,
+                "Put z = 1 in both terms of the numerator.": q.b1 / (1 - q.a),
+                "Check the sign in the denominator of HG(1).": (q.b1 + q.b2) / (1 + q.a),
+            },
+        ),
         tau=Number(q._tau, {"That is in samples. Give τ in seconds.": q._tau / q.dt}),
         theta=Number(
             (N + q._f) * q.dt,
             {
                 "One sample of that delay is there even with no dead time.": (q.m + q._f) * q.dt,
                 "That is the whole samples alone. Two terms on top mean a fraction.": N * q.dt,
+                "That counts the hold's sample as dead time, and leaves out the fraction.": q.m
+                * q.dt,
                 "You have found 1 − f, the share of the newer input.": (q.m - q._f) * q.dt,
                 "That is in samples. Give θ in seconds.": N + q._f,
                 "Only an integrator shares its weight in proportion to f. Solve b1 for f.": (
@@ -175,6 +184,10 @@ def held_process(q: Given) -> Function:
     def with_delay(samples: Callable[[float], float]) -> Callable[..., Array]:
         return lambda u, K, tau, theta, dt: right(u, K, tau, dt * samples(theta / dt), dt)
 
+    def shared(u: Sequence[float], K: float, tau: float, theta: float, dt: float) -> Array:
+        N, f = divmod(theta / dt, 1)
+        return (1 - f) * right(u, K, tau, N * dt, dt) + f * right(u, K, tau, (N + 1) * dt, dt)
+
     def wrapped(u: Sequence[float], K: float, tau: float, theta: float, dt: float) -> Array:
         """What u[-1], u[-2] ... do in Python: the end of the list acts before its start."""
         b, a = zc.coefficients(zc.zoh(zc.Process(ct.tf([K], [tau, 1]), theta), dt))
@@ -190,6 +203,10 @@ def held_process(q: Given) -> Function:
             "You drop the fraction of a sample. Two inputs act in each step.": with_delay(
                 math.floor
             ),
+            "Your two shares have changed places. The newer input acts for 1 - f of a sample.": (
+                with_delay(lambda samples: math.floor(samples) + -samples % 1)
+            ),
+            "Only an integrator shares its weight in proportion to f. Use exponentials.": shared,
             "You round the dead time to whole samples. Keep the fraction.": with_delay(round),
             "A negative index reads from the end of a list. Before n = 0, u is zero.": wrapped,
             "Your output is one sample late. Check which inputs make y[n+1].": with_delay(

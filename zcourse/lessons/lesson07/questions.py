@@ -55,6 +55,8 @@ def three_outputs(q: Given) -> Numbers:
             "The sample time is missing from the sum and from the difference.": _outputs(
                 q.errors, q.Kc, q.tau_i, q.tau_d, 1, q.bias
             ),
+            "The I term holds the sum of all the errors so far, not the newest alone.": u
+            - q.Kc * q.dt / q.tau_i * (np.cumsum(e) - e),
             "The sum includes the newest error.": u - q.Kc * q.dt / q.tau_i * e,
             "The error before n = 0 is zero, so D acts at the first sample too.": u
             - [q.Kc * q.tau_d / q.dt * e[0], 0, 0],
@@ -118,11 +120,19 @@ def _firmware(q: Given, rng: np.random.RandomState) -> dict[str, float]:
 def hidden_settings(q: Given) -> Parts:
     """Read the settings from the code."""
     return Parts(
-        Kc=Number(q._Kc, {"b0 holds a share of all three actions, and not P alone.": q.b0}),
+        Kc=Number(
+            q._Kc,
+            {
+                "b0 holds a share of all three actions, and not P alone.": q.b0,
+                "b1 holds twice the share of D, as well as P.": -q.b1,
+            },
+        ),
         tau_i=Number(
             q._tau_i,
             {
                 "That is the integral time in samples. Give it in seconds.": q._tau_i / q.dt,
+                "The three coefficients add up to Kc Δt/τI. You have left out Kc.": q._tau_i
+                / q._Kc,
                 "That is 1/τI. A longer τI means a weaker integral.": 1 / q._tau_i,
                 "That is Kc/τI, the parallel gain.": q._Kc / q._tau_i,
             },
@@ -131,6 +141,7 @@ def hidden_settings(q: Given) -> Parts:
             q._tau_d,
             {
                 "That is the derivative time in samples. Give it in seconds.": q._tau_d / q.dt,
+                "b0 is not Kc. Find Kc first, and divide by that.": q.b2 / q.b0 * q.dt,
                 "That is Kc τD, the parallel gain.": q._tau_d * q._Kc,
             },
         ),
@@ -198,6 +209,12 @@ def velocity_pid(q: Given) -> Function:
             "Your D term acts as a first difference. A move needs a second difference, "
             "and the older error must be shifted first.": moving_by(
                 lambda i, d: [1 + i + d, -1 - d]
+            ),
+            "Your I term uses the last error. It takes the newest one.": moving_by(
+                lambda i, d: [1 + d, i - 1 - 2 * d, d]
+            ),
+            "Kc multiplies all three terms, not only the first.": lambda e, Kc, *rest: (
+                _outputs(e, 1, *rest) + (Kc - 1) * np.array(e)
             ),
             "Your P term uses the error itself. In a move it uses the change.": moving_by(
                 lambda i, d: [1 + i + d, -2 * d, d]

@@ -32,6 +32,7 @@ def engineering_gain(q: Given) -> Number:
         Kc,
         {
             "The spans are the wrong way up. Check that the units are mA/°C.": q.gain * span / 16,
+            "That is a fraction of the output for each °C. Multiply by its span in mA.": Kc / 16,
             "The output starts at 4 mA, not at 0. What is its span?": Kc * 20 / 16,
             "The sensor's range does not start at 0 °C. What is its span?": Kc * span / q.high,
             "That is in per cent for each °C. Turn the output into mA too.": Kc * 100 / 16,
@@ -127,6 +128,8 @@ def handover(q: Given) -> Parts:
             u,
             {
                 "Bumpless does not mean frozen. The controller acts on what has changed.": q.manual,
+                "That starts the sum from zero, so u jumps. Use the I term from the first part.": u
+                - integral,
                 "The new error joins the sum in this very sample.": u - dI,
                 "The error has changed since the last sample, and so has P.": q.manual + dI,
             },

@@ -92,6 +92,9 @@ def error_integrals(q: Given) -> Function:
             "The weight in the ITAE is the time, not the sample's number.": lambda e, dt: (
                 scores(e, dt) / [1, 1, dt]
             ),
+            "The ITAE takes the size of each error too.": lambda e, dt: np.r_[
+                scores(e, dt)[:2], scores(e, dt, size=np.positive)[2]
+            ],
             "The first sample is at t = 0.": lambda e, dt: scores(e, dt, start=1),
         },
     )

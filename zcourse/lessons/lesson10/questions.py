@@ -63,6 +63,9 @@ def prototype_controller(q: Given) -> Transfer:
             "The process pole depends on the sample time as well as on τ.": design(
                 tau=q.tau * q.dt
             ),
+            "You multiply by HG. The controller holds its inverse.": zc.zinv(
+                delayed([1 / b[0]], 1), np.convolve(a, b / b[0]), q.dt
+            ),
             "The delay in T cancels the delay in HG, so none is left on top.": zc.zinv(
                 delayed(b, q._N + 1), a, q.dt
             ),
@@ -109,6 +112,7 @@ def deadbeat_design(q: Given) -> Parts:
             first,
             {
                 "That is γ2, the second part of the rise.": 1 - first,
+                "Divide by the sum of both coefficients.": q.b1 / q.b2,
                 "Scale the target so that its gain is 1.": q.b1,
             },
         ),

@@ -194,13 +194,17 @@ def lead_lag_moves(q: Given) -> Function:
         return [first] + [case(rng.normal(size=12), 4.0 + wait, wait) for wait in (0, 1, 3)]
 
     def lead_lag(
-        scaled: bool = True, level: bool = True, waits: bool = True, sign: int = -1
+        scaled: bool = True,
+        level: bool = True,
+        waits: bool = True,
+        sign: int = -1,
+        zero_sign: int = -1,
     ) -> Callable[..., np.ndarray]:
         def moves(
             readings: Any, normal: float, gain: float, zero: float, pole: float, wait: int
         ) -> Any:
             Kf = gain * (1 - pole) / (1 - zero) if scaled else gain
-            b = delayed([Kf, -Kf * zero], wait * waits)
+            b = delayed([Kf, zero_sign * Kf * zero], wait * waits)
             return lfilter(b, [1, sign * pole], np.array(readings) - normal * level)
 
         return moves
@@ -216,6 +220,7 @@ def lead_lag_moves(q: Given) -> Function:
             "You use `gain` as Kf. It is the gain at z = 1.": lead_lag(scaled=False),
             "Take the normal value off each reading first.": lead_lag(level=False),
             "A negative index reads from the end of a list. Before n = 0 the change is 0.": wraps,
+            "The zero has the wrong sign. Its factor is 1 - zero z⁻¹.": lead_lag(zero_sign=1),
             "Your controller does not wait.": lead_lag(waits=False),
             "The last move has the wrong sign. It changes sign as it crosses over.": lead_lag(
                 sign=1

@@ -66,6 +66,7 @@ def smith_by_hand(q: Given) -> Parts:
             q.a - loop,
             {
                 "That is the pole of the process. Close the loop round the fast model.": q.a,
+                "The numerator of the sampled model is K (1 - a), not K.": q.a - q.Kc * q.K,
                 "The feedback is negative: the equation is 1 + Gc HG* = 0.": q.a + loop,
             },
         ),
@@ -110,7 +111,8 @@ def _smith_law(fault: str = "") -> Callable[..., list[float]]:
         A = np.r_[1, np.array(a) * (-1 if fault == "signs" else 1)]
         wait = N + {"late": 1, "early": -1}.get(fault, 0)
         fast, slow = (Recursion(zc.zinv(delayed(b, n), A, dt)) for n in (0, wait))
-        pi = Recursion(zc.PID(Kc, tau_i, dt=1 if fault == "no dt" else dt).tf())
+        Gc = zc.PID(Kc, tau_i, dt=1 if fault == "no dt" else dt).tf()
+        pi = Recursion(Gc - Kc * dt / tau_i if fault == "old sum" else Gc)
         u = [0.0]
         for r_now, y_now in zip(r, y):
             ahead, y_model = fast.step(u[-1]), slow.step(u[-1])
@@ -142,6 +144,7 @@ def smith_moves(q: Given) -> Function:
         "Your slow model is a sample late. It is the fast one, N samples ago.": "late",
         "Your slow model is a sample early. In a list, [-1] is now and [-2] is one ago.": "early",
         "In the model's equation, a1 and a2 change sign as they cross over.": "signs",
+        "The sum includes the newest error. Add it before you work out u.": "old sum",
         "The integral term needs dt / tau_i. The sample time is not always 1.": "no dt",
     }
     return Function(_smith_law(), cases, {hint: _smith_law(f) for hint, f in faults.items()})
@@ -169,6 +172,10 @@ def load_outlook(q: Given) -> Parts:
         load=Number(
             final / q.K_L,
             {
+                "Part of the last value dies away in a sample. Multiply it by the pole.": (
+                    q.now - q.before
+                )
+                / (q.K_L * (1 - a)),
                 "That is where the disturbance will end up. The load path has a gain.": final,
                 "The disturbance is still rising, so it does not yet show the whole load.": (
                     q.now / q.K_L

@@ -148,6 +148,10 @@ def two_point_fit(q: Given) -> Function:
             "Measure the two times from the step, not from t = 0.": method(after_step=False),
             "Your step is one row early. Take the first row with the new u.": method(rows_early=1),
             "Divide by the change in u. It does not always start from 0.": method(by_change=False),
+            "The gain is the change in y over the change in u, not the final y.": lambda t, u, y: [
+                y[-1] / (u[-1] - u[0]),
+                *method()(t, u, y)[1:],
+            ],
             "The two points lie only two thirds of a time constant apart.": method(factor=1),
             "Your test for the two points fails when y falls. Compare fractions of the change.": (
                 method(rising=True)
