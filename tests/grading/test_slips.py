@@ -50,6 +50,11 @@ def test_a_slip_is_named_for_every_kind(kind, working, slip, words):
     assert words in repr(verdict)
 
 
+def test_a_listed_mistake_is_found_beneath_a_wrong_unit():
+    made = question()(lambda q: Number(1.2345, {"That is the other one.": 7.6543}))
+    assert "other one.\nThere is a second fault too." in repr(made.check("", 7654.3))
+
+
 def test_a_number_at_random_is_seldom_explained():
     made = question(given=GIVEN)(lambda q: Number(rise(**vars(q))))
     guesses = np.random.default_rng(0).uniform(1, 10, 60)

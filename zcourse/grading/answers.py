@@ -23,7 +23,7 @@ from .closeness import (
     wrong_factor,
 )
 from .probing import Probe, collect
-from .slips import Setting, Slip, shown_numbers, slips_of
+from .slips import Setting, Slip, factors, shown_numbers, slips_of
 from .verdict import BLANK, RIGHT, Verdict
 from .words import bare
 
@@ -212,9 +212,21 @@ class Number(Answer):
         return bool(abs(yours - other) <= np.clip(rounding, least, most) * abs(yours) + 1e-12)
 
     def _follows(self, yours: Any, other: Answer | None, probe: Probe, slip: Slip) -> bool:
-        if self._is_count and "left out" not in slip.words:  # small counts agree by chance
-            return False
+        if self._is_count and other is not None:  # small counts agree by chance
+            return ("left out" in slip.words or "should be" in slip.words) and yours == other.right
         return other is not None and self._reproduces(yours, complex(other.right), slip.rare)
+
+    def _explained(self, general: Verdict, yours: Any, probe: Probe) -> Verdict:
+        """Last of all, try two faults at once: a listed mistake, and a sign or a unit."""
+        found = super()._explained(general, yours, probe)
+        if found is not general or not general.vague or self._is_count:
+            return found
+        further = [("The sign is wrong.", -1.0), *factors({})]
+        for (hint, mistake), (words, factor) in itertools.product(self.mistakes.items(), further):
+            with contextlib.suppress(Unreadable):
+                if self._reproduces(yours, factor * self._value(mistake, probe), rare=True):
+                    return Verdict(0, hint, (f"There is a second fault too. {words}",))
+        return general
 
     def _diagnose(self, yours: complex, right: complex) -> Verdict:
         if self._is_count and yours != round(yours.real):

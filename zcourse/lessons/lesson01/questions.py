@@ -204,6 +204,9 @@ def adc(q: Given) -> Function:
             "You round down, as `int` does. Round to the nearest code.": lambda *a: np.clip(
                 int(scaled(*a)), 0, 2 ** a[3] - 1
             ),
+            "You round up. Round to the nearest code.": lambda *a: np.clip(
+                math.ceil(scaled(*a)), 0, 2 ** a[3] - 1
+            ),
             "Code 0 stands for `low`, which is not always 0 V.": lambda v, low, high, bits: right(
                 v + low, low, high, bits
             ),

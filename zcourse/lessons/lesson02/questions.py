@@ -41,6 +41,7 @@ def first_samples(q: Given) -> Numbers:
                 q.r * (1 - np.exp(-gain * n))
             ),
             "Work out the error afresh at each sample.": q.r * gain * n,
+            "Your feedback is positive. The error is r minus y.": q.r * ((1 + gain) ** n - 1),
             "Those are the errors. The question asks for the output.": q.r * (1 - gain) ** n,
         },
     )
@@ -145,6 +146,8 @@ def chart_bounds(q: Given) -> Parts:
             bandwidth(0.71),
             {
                 "This bound has its own damping ratio, not the overshoot's.": bandwidth(zeta),
+                "The settling time is 4/(ζ ωn), for a band of 2 %. You have used 3.": 0.75
+                * bandwidth(0.71),
                 "Use ζ = 0.71 as it stands, not 1/√2.": bandwidth(2**-0.5),
                 "That is the natural frequency. The bandwidth is close to it, but not equal.": (
                     4 / (0.71 * q.settling)

@@ -146,7 +146,13 @@ def process_behind(q: Given) -> Parts:
                 "Check the sign in the denominator of HG(1).": (q.b1 + q.b2) / (1 + q.a),
             },
         ),
-        tau=Number(q._tau, {"That is in samples. Give τ in seconds.": q._tau / q.dt}),
+        tau=Number(
+            q._tau,
+            {
+                "That is in samples. Give τ in seconds.": q._tau / q.dt,
+                "The pole is exp(-Δt/τ). 1 - Δt/τ is only close to it.": q.dt / (1 - q.a),
+            },
+        ),
         theta=Number(
             (N + q._f) * q.dt,
             {

@@ -24,6 +24,7 @@ from zcourse.grading import (
 )
 from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.numerics.checks import Array
+from zcourse.numerics.polynomials import pad
 
 
 def _outputs(
@@ -57,6 +58,7 @@ def three_outputs(q: Given) -> Numbers:
             ),
             "The I term holds the sum of all the errors so far, not the newest alone.": u
             - q.Kc * q.dt / q.tau_i * (np.cumsum(e) - e),
+            "That is the trapezoidal rule. Use rectangles here.": u - q.Kc * q.dt / q.tau_i * e / 2,
             "The sum includes the newest error.": u - q.Kc * q.dt / q.tau_i * e,
             "The error before n = 0 is zero, so D acts at the first sample too.": u
             - [q.Kc * q.tau_d / q.dt * e[0], 0, 0],
@@ -87,7 +89,7 @@ def trapezoid_pid(q: Given) -> Transfer:
                 q.Kc, q.tau_i / 2, q.tau_d, dt=q.dt, integral="trapezoidal"
             ).tf(),
             "Check the middle coefficient: the second difference has −2 e[n−1].": zc.zinv(
-                b + [0, b[2], 0], a, q.dt
+                pad(b, 3) + [0, q.Kc * q.tau_d / q.dt, 0], a, q.dt
             ),
         },
     )
@@ -215,6 +217,9 @@ def velocity_pid(q: Given) -> Function:
             ),
             "Kc multiplies all three terms, not only the first.": lambda e, Kc, *rest: (
                 _outputs(e, 1, *rest) + (Kc - 1) * np.array(e)
+            ),
+            "In the second difference, e[n-2] has a plus sign.": moving_by(
+                lambda i, d: [1 + i + d, -1 - 2 * d, -d]
             ),
             "Your P term uses the error itself. In a move it uses the change.": moving_by(
                 lambda i, d: [1 + i + d, -2 * d, d]

@@ -283,7 +283,7 @@ def _moves(
         total = 0.0 if skip and rule == "clear" else total if skip else total + e
         if rule == "again":
             u = min(max(bias + Kc * (e + total / tau_i), low), high)
-        moves.append(u)
+        moves.append(wanted if rule == "unclipped" else u)
         y = 0.9 * y + 0.1 * K * (u - bias)
     return moves
 
@@ -309,6 +309,7 @@ def protected_loop(q: Given) -> Function:
         "With a negative Kc, a positive error pushes the output down.": "positive",
         "You skip every error at a limit, even one that would pull the output back.": "always",
         "You limit the sum. That is a cure, but the question asks you to suspend it.": "limit",
+        "You return `wanted`. Return the clipped moves.": "unclipped",
         "You empty the sum at a limit. Keep what it held before this sample.": "clear",
         "Work out `wanted` once, with this sample's error in the sum, and clip that.": "again",
     }

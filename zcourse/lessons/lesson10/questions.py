@@ -48,7 +48,9 @@ def earliest_sample(q: Given) -> Number:
 def prototype_controller(q: Given) -> Transfer:
     """A minimal prototype by hand."""
 
-    def design(K: float = q.K, tau: float = q.tau, N: int = q._N) -> ct.TransferFunction:
+    samples = round(q.theta / q.dt)
+
+    def design(K: float = q.K, tau: float = q.tau, N: int = samples) -> ct.TransferFunction:
         return zc.minimal_prototype(zc.zoh(first_order(K, tau, N * q.dt), q.dt))
 
     b, a = zc.coefficients(design())
@@ -56,7 +58,7 @@ def prototype_controller(q: Given) -> Transfer:
         design(),
         {
             "Your target is a sample too quick. Count the dead time, and then the hold.": design(
-                N=q._N - 1
+                N=samples - 1
             ),
             "That is the controller for no dead time. Work out 1 - T again.": design(N=0),
             "The process gain is missing. The controller holds the inverse of HG.": design(K=1),
@@ -67,7 +69,7 @@ def prototype_controller(q: Given) -> Transfer:
                 delayed([1 / b[0]], 1), np.convolve(a, b / b[0]), q.dt
             ),
             "The delay in T cancels the delay in HG, so none is left on top.": zc.zinv(
-                delayed(b, q._N + 1), a, q.dt
+                delayed(b, samples + 1), a, q.dt
             ),
         },
     )
@@ -119,6 +121,8 @@ def deadbeat_design(q: Given) -> Parts:
         moves=Numbers(
             moves,
             {
+                "U/R has A on top, with its signs as they stand.": np.cumsum([1, -q.a1, -q.a2, 0])
+                / B.sum(),
                 "Those are the changes in u. A step in r adds them up.": np.diff(moves, prepend=0),
                 "The controller acts at once. It is the output that waits.": delayed(moves, q.N)[
                     :4

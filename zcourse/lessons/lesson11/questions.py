@@ -59,7 +59,9 @@ def dahlin_alpha(q: Given) -> Number:
 def dahlin_controller(q: Given) -> Transfer:
     """Dahlin's controller by hand."""
 
-    def model(K: float = q.K, N: int = q._N) -> ct.TransferFunction:
+    samples = round(q.theta / q.dt)
+
+    def model(K: float = q.K, N: int = samples) -> ct.TransferFunction:
         return zc.zoh(first_order(K, q.tau, N * q.dt), q.dt)
 
     b, a = zc.coefficients(zc.dahlin(model(), q.lam))
@@ -67,7 +69,7 @@ def dahlin_controller(q: Given) -> Transfer:
         zc.dahlin(model(), q.lam),
         {
             "Your target is a sample too quick. Count the dead time, and then the hold.": zc.dahlin(
-                model(N=q._N - 1), q.lam
+                model(N=samples - 1), q.lam
             ),
             "That is the controller for no dead time. Work out 1 - T again.": zc.dahlin(
                 model(N=0), q.lam

@@ -213,6 +213,9 @@ def ramp_forecaster(q: Given) -> Transfer:
             "Only the estimate of the load is filtered, not the present disturbance.": zc.zinv(
                 (1 - q.beta) * add(np.ones(1), rise), [1, -q.beta], 1
             ),
+            "The filter's gain must be 1, so it has 1 - β on top.": zc.zinv(
+                add(np.array([1, -q.beta]), rise), [1, -q.beta], 1
+            ),
             "That is the rise over the horizon. Add it to the present disturbance.": zc.zinv(
                 (1 - q.beta) * rise, [1, -q.beta], 1
             ),
