@@ -1,6 +1,7 @@
 """The project's own rules: its two lists of dependencies, and run.py."""
 
 import importlib.util
+import re
 import subprocess
 import sys
 import tomllib
@@ -8,6 +9,8 @@ from pathlib import Path
 
 import pytest
 import yaml
+
+from zcourse import _moved
 
 ROOT = Path(__file__).resolve().parent.parent
 CONDA_NAMES = {"python-isal": "isal", "matplotlib-base": "matplotlib"}
@@ -82,3 +85,17 @@ def test_run_py_mends_a_broken_or_outdated_environment(script):
     script.failing = {"python"}
     script.main([])
     assert script.ran[3:] == ["pip", "zcourse", "venv", "pip", "zcourse"]
+
+
+def test_the_project_uses_no_old_import_path():
+    old = "|".join(map(re.escape, _moved.MOVED))
+    folders = ("zcourse", "tools", "docs", "notebooks", "solutions", "examples")
+    for path in (path for folder in folders for path in (ROOT / folder).rglob("*.*")):
+        if path.suffix in (".py", ".pyi", ".md", ".ipynb"):
+            text = path.read_text(encoding="utf-8")
+            assert not re.search(rf"(from|import) (zcourse\.|\.+)({old})\b", text), path
+
+
+def test_the_helper_is_small():
+    files = [*ROOT.glob("zcourse/systems/*.py"), *ROOT.glob("zcourse/design/*.py")]
+    assert sum(len(path.read_text(encoding="utf-8").splitlines()) for path in files) < 3000

@@ -1,5 +1,6 @@
-"""Run the notebooks again and regenerate exercises/:  python tools/build.py [LESSON ...]
+"""Build lessons:  python tools/build.py [LESSON ...]
 
+It runs their notebooks again, and writes exercises/ and the tables of lessons.
 A notebook is rewritten only if its text or what it prints has changed, because pictures differ
 in their last bit from one machine to the next. Pass --pictures after changing a figure.
 """
@@ -10,8 +11,8 @@ import copy
 import hashlib
 import io
 import os
+import sys
 from concurrent.futures import ProcessPoolExecutor
-from itertools import repeat
 from pathlib import Path
 
 import nbformat
@@ -19,6 +20,8 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 from PIL import Image
 
+from tools.tables import with_table
+from zcourse import course
 from zcourse.grading.questions import stock
 from zcourse.lecturer.blanking import blank_sheet
 from zcourse.live import still
@@ -111,6 +114,18 @@ def build(path: Path, pictures: bool) -> None:
             write(sheet, target)
 
 
+def write_tables() -> None:
+    """Bring the tables of lessons up to date."""
+    readme, start = ROOT / "README.md", ROOT / course.START_PAGE
+    text = with_table(readme.read_text(encoding="utf-8"), ROOT, on_start_page=False)
+    readme.write_text(text, encoding="utf-8", newline="\n")
+    page = read(start)
+    for cell in page.cells:
+        cell.source = with_table(cell.source, ROOT, on_start_page=True)
+    if page != read(start):
+        write(page, start)
+
+
 def main() -> None:
     """Build the lessons named on the command line, or all."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -122,8 +137,14 @@ def main() -> None:
     for word in options.lessons:
         found = [p for p in every if p.name.startswith(f"{word:0>2}_") or p == Path(word).resolve()]
         paths += found or parser.error(f"there is no lesson {word}")
+    write_tables()
     with ProcessPoolExecutor(min(len(paths), os.cpu_count() or 1)) as pool:
-        list(pool.map(build, paths, repeat(options.pictures)))
+        jobs = {path: pool.submit(build, path, options.pictures) for path in paths}
+    failed = {path: error for path, job in jobs.items() if (error := job.exception())}
+    if failed:
+        sys.exit(
+            "\n\n".join(f"{path.relative_to(ROOT)}: {error}" for path, error in failed.items())
+        )
 
 
 if __name__ == "__main__":

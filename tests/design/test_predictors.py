@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import zcourse as zc
-from zcourse.numerics.cancellation import loop_poles
+from zcourse.numerics.loop_poles import loop_poles
 
 s = ct.tf("s")
 PROCESS = zc.Process(1 / (5 * s + 1), 2)

@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import zcourse as zc
-from zcourse.numerics.cancellation import cancel, loop_poles
+from zcourse.numerics.cancellation import cancel
+from zcourse.numerics.loop_poles import loop_poles
 
 s = ct.tf("s")
 TWO_LAGS = 1 / ((5 * s + 1) * (3 * s + 1))
@@ -73,7 +74,7 @@ def test_example_26_4_rings_at_the_process_zero():
     ],
 )
 def test_the_five_designs(name, y, u, peak):
-    Gc = zc.remove_ringing(zc.dahlin(HG, 1)) if name == "cured" else DESIGNS[name](HG)
+    Gc = zc.remove_ringing(zc.dahlin(HG, 1), HG) if name == "cured" else DESIGNS[name](HG)
     run = zc.simulate(TWO_LAGS, Gc, 20)
     assert_allclose(run.yk[1:4], y, atol=1e-6)
     assert_allclose(run.uk[:3], u, atol=1e-6)
@@ -276,6 +277,7 @@ def test_loop_poles_of_a_long_deadbeat_loop_are_only_the_cancelled_ones():
     assert_allclose(np.sort(loop_poles(model, zc.deadbeat(model))), np.exp([-1 / 3, -1 / 5]))
 
 
+@pytest.mark.filterwarnings("ignore:Removing poles")
 @pytest.mark.parametrize("seed", range(20))
 def test_removing_ringing_keeps_the_integrator_and_the_gain(seed):
     rng = np.random.default_rng(seed)
@@ -287,10 +289,11 @@ def test_removing_ringing_keeps_the_integrator_and_the_gain(seed):
     assert_coefficients(zc.remove_ringing(Gc), [2, -1] / np.poly(ringing).sum(), np.poly(calm))
 
 
+@pytest.mark.filterwarnings("ignore:Removing poles")
 def test_removing_chosen_poles():
     model = zc.zoh(zc.Process(TWO_LAGS, 30), 1)
     alpha, (b, a) = np.exp(-1 / 3), zc.coefficients(model)
-    Gc = zc.remove_ringing(zc.dahlin(model, 3), poles=model.zeros())
+    Gc = zc.remove_ringing(zc.dahlin(model, 3), model, poles=model.zeros())
     assert_coefficients(Gc, (1 - alpha) * a / b.sum(), [1, -alpha, *[0] * 29, alpha - 1])
     twice = zc.zinv([1], np.poly([1, -0.5, -0.5]), 1)
     assert_coefficients(zc.remove_ringing(twice, poles=-0.5), [1 / 2.25], [1, -1])
@@ -302,16 +305,19 @@ def test_the_cure_warns_when_it_makes_the_loop_unstable():
     process = zc.Process(1 / (s + 1), 8)
     model = zc.zoh(process, 1)
     Gc = zc.minimal_prototype(model)
-    for arguments in [(Gc,), (1.0 * Gc, model)]:
+    for same in (Gc, 1.0 * Gc):
+        with pytest.warns(zc.DesignWarning, match=r"not checked.*remove_ringing\(Gc, HG\)"):
+            zc.remove_ringing(same)
         with pytest.warns(zc.DesignWarning, match="leaves the loop with"):
-            cured = zc.remove_ringing(*arguments)
+            cured = zc.remove_ringing(same, model)
     assert zc.simulate(process, cured, 5000, points=1).diverged
-    with pytest.warns(zc.DesignWarning, match="cannot hold the rest"):
+    with pytest.warns(zc.DesignWarning) as caught:
         zc.remove_ringing(zc.zinv([1], [1, *[0] * 60, -1], 1))
+    assert "cannot hold the rest" in str(caught[0].message)
 
 
 @pytest.mark.filterwarnings("error::zcourse.DesignWarning")
 def test_the_cure_gives_no_false_alarm_when_sampling_is_fast():
     G = (4 * s + 1) * (2 * s + 1) / (s + 1) * TWO_LAGS
-    cured = zc.remove_ringing(zc.dahlin(zc.zoh(G, 0.01), 2))
+    cured = zc.remove_ringing(zc.dahlin(zc.zoh(G, 0.01), 2), zc.zoh(G, 0.01))
     assert zc.simulate(G, cured, 40, points=1).yk[-1] == pytest.approx(1, abs=1e-5)

@@ -9,6 +9,7 @@ import nbformat
 import pytest
 
 import zcourse
+from tools.tables import table
 from zcourse import course
 from zcourse.grading.questions import stock
 from zcourse.lecturer.blanking import REGION, blank_sheet, is_solution
@@ -113,3 +114,10 @@ def test_the_look_up_page_lists_and_uses_every_public_name():
     code = "\n".join(cell.source for cell in read(path).cells if cell.cell_type == "code")
     assert sorted(re.findall(r"^\| `(\w+)", prose(path), re.MULTILINE)) == sorted(zcourse.__all__)
     assert set(re.findall(r"zc\.(\w+)", code)) == set(zcourse.__all__)
+
+
+def test_the_tables_of_lessons_are_not_stale():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert table(ROOT, on_start_page=False) in readme, "Run: python tools/build.py 0"
+    assert table(ROOT, on_start_page=True) in prose(ROOT / course.START_PAGE)
+    assert all(path.name in readme for path in ROOT.glob("exercises/*.ipynb"))

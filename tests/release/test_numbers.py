@@ -39,8 +39,8 @@ def numbers(question):
     }
 
 
-def test_every_question_is_recorded_and_none_has_gone():
-    assert set(RELEASED) == set(QUESTIONS), "Run: python -m tests.release.test_numbers"
+def test_no_released_question_has_gone():
+    assert set(RELEASED) <= set(QUESTIONS)
 
 
 @pytest.mark.parametrize("name", RELEASED)

@@ -97,7 +97,7 @@ def test_crowded_poles_warn():
     ("arguments", "options", "words"),
     [
         ((1 / s, None), {}, "sample time is missing"),
-        ((1 / s, 1, "euler"), {}, "Choose from"),
+        ((1 / s, 1, "euler"), {}, "must be one of"),
         ((s + 1, 1, "forward"), {}, "not causal"),
         ((s + 1, 1, "zoh"), {}, "add a filter"),
         ((1 / (s - 2), 1), {}, "sends to infinity"),

@@ -3,9 +3,23 @@
 import control as ct
 import numpy as np
 
-from ..numerics import cancellation, checks
-from ..numerics.cancellation import Model, cancel, integrators, named, product, roots, samples, warn
-from ..numerics.polynomials import delayed, zinv
+from ..numerics import checks
+from ..numerics.cancellation import cancel
+from ..numerics.checks import warn
+from ..numerics.circle import named, not_inside, outside
+from ..numerics.models import (
+    Model,
+    require_gain,
+    split,
+    transfer_function_of,
+)
+from ..numerics.polynomials import (
+    delayed,
+    integrators,
+    product,
+    zinv,
+)
+from ..numerics.roots import roots
 
 KINDS = ("dynamic", "steady-state", "lead-lag")
 
@@ -58,21 +72,20 @@ def feedforward(
     >>> b.round(4).tolist(), a.round(4).tolist()
     ([0.0, -2.5, 2.0], [1.0, -0.5])
     """
-    if kind not in KINDS:
-        raise ValueError(f"kind must be one of {', '.join(map(repr, KINDS))}, not {kind!r:.60}.")
+    kind = checks.choice(kind, "kind", KINDS)
     if kind != "lead-lag" and (zero is not None or pole is not None):
         raise ValueError('zero and pole belong to the lead-lag design. Add kind="lead-lag".')
     delay = checks.whole(delay, "delay", 0, checks.MAX_DELAY_SAMPLES)
     if kind == "dynamic" and delay:
         raise ValueError("The dynamic design works out its own delay. Leave delay out.")
-    process = cancellation.split(HG, "HG")
+    process = split(HG, "HG")
     dt = process.dt
-    sensor = cancellation.split(cancellation.transfer_function_of(HGt, dt, "HGt"), "HGt")
-    HGL = cancellation.transfer_function_of(HGL, dt, "HGL")
+    sensor = split(transfer_function_of(HGt, dt, "HGt"), "HGt")
+    HGL = transfer_function_of(HGL, dt, "HGL")
     if not HGL.num_array[0, 0].any():
         return zinv([0], [1], dt)
-    load = cancellation.split(HGL, "HGL")
-    if (unstable := cancellation.outside(roots(process.A))).size:
+    load = split(HGL, "HGL")
+    if (unstable := outside(roots(process.A))).size:
         warn(
             f"The process has the {named('pole', unstable)}. Feedforward cannot stabilise it: "
             "use it only with a feedback controller that does."
@@ -99,9 +112,9 @@ def _dynamic(process: Model, load: Model, sensor: Model) -> ct.TransferFunction:
     spare = load.delay - sensor.delay - process.delay
     if spare < 0:
         raise ValueError(
-            f"The load path is missing {samples(-spare)} of delay. The load reaches y after "
-            f"{samples(load.delay)}, but measuring it and acting takes "
-            f"{samples(sensor.delay + process.delay)}, so Gf would need future loads. "
+            f"The load path is missing {checks.samples(-spare)} of delay. The load reaches y after "
+            f"{checks.samples(load.delay)}, but measuring it and acting takes "
+            f"{checks.samples(sensor.delay + process.delay)}, so Gf would need future loads. "
             'Measure the load earlier, or use kind="lead-lag" or kind="steady-state".'
         )
     zeros, poles = [load.B, process.A, sensor.A], [load.A, process.B, sensor.B]
@@ -110,7 +123,7 @@ def _dynamic(process: Model, load: Model, sensor: Model) -> ct.TransferFunction:
             if i != j:  # each model is already in its lowest terms
                 zeros[i], poles[j] = cancel(zeros[i], poles[j])
     for p, source in zip(poles, ("load path's pole", "process zero", "sensor's zero")):
-        if (unstable := cancellation.not_inside(roots(p))).size:
+        if (unstable := not_inside(roots(p))).size:
             warn(
                 f"Gf cancels the {named(source, unstable)}, so u will not settle. "
                 'Try kind="lead-lag", or leave this load to the feedback.'
@@ -124,8 +137,8 @@ def _gain(process: Model, load: Model, sensor: Model) -> float:
     poles = [integrators(p) for p in (load.A, process.B, sensor.B)]
     excess = sum(count for count, _ in poles) - sum(count for count, _ in zeros)
     if excess > 0:
-        cancellation.require_gain(process.B)
-        cancellation.require_gain(sensor.B, "HGt")
+        require_gain(process.B)
+        require_gain(sensor.B, "HGt")
         raise ValueError(
             "The load path integrates and the process does not match it, so no steady move can "
             "cancel a steady load. Check HG and HGL for a missing or stray 1/s."

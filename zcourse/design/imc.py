@@ -1,45 +1,45 @@
 """Internal model control, and the model that runs beside the process."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import control as ct
 import numpy as np
 
-from ..numerics import cancellation, checks
-from ..numerics.cancellation import ONE, Model, cancel, named, product, roots, warn
-from ..numerics.checks import Array
-from ..numerics.polynomials import delayed, zinv
+from ..numerics import checks
+from ..numerics.cancellation import cancel
+from ..numerics.checks import Array, Limits
+from ..numerics.circle import ON_CIRCLE
+from ..numerics.hidden_modes import warn_if_model_drifts, warn_if_unstable_alone
+from ..numerics.models import (
+    Linear,
+    Model,
+    controllable,
+)
+from ..numerics.polynomials import (
+    ONE,
+    delayed,
+    divide,
+    factor_of,
+    first_order,
+    one_minus,
+    product,
+    zinv,
+)
 from ..numerics.recursion import Recursion
+from ..numerics.roots import roots
 from .ringing import rings
-from .synthesis import first_order, warn_if_unstable_alone
-
-Limits = Sequence[float | None] | None
 
 
-class ModelBased:
+class ModelBased(Linear):
     """A controller that feeds its moves to a model and compares the result with y."""
 
     def __init__(self, HG: ct.TransferFunction, limits: Limits) -> None:
-        self._model = B, A, delay, self.dt = cancellation.model_of(HG)
-        cancellation.require_gain(B)
+        self._model = B, A, delay, self.dt = controllable(HG)
         self._low, self._high = checks.bounds(limits)
         # One sample less delay than HG, because each step feeds it the move before.
         self._copy = Recursion(zinv(delayed(B, delay - 1), A, self.dt))
-        poles = cancellation.not_inside(roots(A))
-        if poles.tolist() == [1]:
-            warn(
-                "The model has an integrator, a pole at z = 1. The set point is followed, but "
-                "under a steady load the model's output drifts without limit, and y may keep an "
-                "offset. The controller from .tf() has no such drift."
-            )
-        elif poles.size:
-            warn(
-                f"The model has the {named('pole', poles)}. It runs beside the process with no "
-                "feedback of its own, so after a load or the least model error the loop will "
-                "not settle. Stabilise the process with an inner loop first."
-            )
+        warn_if_model_drifts(A)
 
     def reset(self) -> None:
         """Go back to rest."""
@@ -83,7 +83,7 @@ class Inverse(NamedTuple):
         """Return Gc* A* / (1 - Gc* A* HG), where A* = M / W acts on the disturbance."""
         gain, lag = first_order(self.alpha)
         P, Q = gain * product(self.kept, M), product(self.mirror, lag, W)
-        R = cancellation.one_minus(P, Q, self.model.delay)
+        R = one_minus(P, Q, self.model.delay)
         if check:
             warn_if_unstable_alone(P, Q, R)
         top, bottom = cancel(product(self.model.A, M), product(self.inverted, R))
@@ -97,14 +97,14 @@ def invert(
     kept, inverted, mirror = ONE, model.B, ONE
     zeros = roots(model.B)
     for zero, ringing in zip(zeros, rings(zeros)):
-        stays = abs(zero) >= 1 - cancellation.ON_CIRCLE or (ringing and abs(zero) > ringing_limit)
+        stays = abs(zero) >= 1 - ON_CIRCLE or (ringing and abs(zero) > ringing_limit)
         if stays and zero.imag >= 0:
-            factor = cancellation.factor_of(zero)
+            factor = factor_of(zero)
             kept = product(kept, factor / factor.sum())
-            inverted = cancellation.divide(inverted, factor) * factor.sum()
-            if allpass and not ringing and abs(zero) > 1 + cancellation.ON_CIRCLE:
+            inverted = divide(inverted, factor) * factor.sum()
+            if allpass and not ringing and abs(zero) > 1 + ON_CIRCLE:
                 mirror = product(mirror, factor[::-1] / factor.sum())
-    return Inverse(model, kept, inverted, mirror, cancellation.fraction(alpha, "alpha"))
+    return Inverse(model, kept, inverted, mirror, checks.fraction(alpha, "alpha"))
 
 
 class IMC(ModelBased):
@@ -205,5 +205,5 @@ class IMC(ModelBased):
         return self._controller.step(r - disturbance)
 
     def __repr__(self) -> str:
-        delay = cancellation.samples(self._model.delay)
+        delay = checks.samples(self._model.delay)
         return f"IMC(alpha={self._inverse.alpha:g}, dt={self.dt:g}, model delay of {delay})"

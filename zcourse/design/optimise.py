@@ -6,21 +6,22 @@ from itertools import product
 
 import control as ct
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..numerics import checks
-from ..numerics.checks import Array, choice
-from ..numerics.polynomials import add, coefficients, pad
-from ..systems.process import Process, as_process, in_samples, zoh
-from ..systems.simulator import RUNAWAY, simulate
+from ..numerics.checks import choice
+from ..numerics.circle import not_inside, warn_if_inexact
+from ..numerics.holding import in_samples
+from ..numerics.loop_poles import loop_poles
+from ..numerics.pid_search import descend, integrator
+from ..numerics.polynomials import add, coefficients
+from ..systems.process import Process, as_process, zoh
+from ..systems.simulator import simulate
 from .pid import PID, pid_polynomials
 from .tuning import TABLE, from_table, ultimate
 
 RULES = tuple(f"{c}-{step}" for step in ("load", "setpoint") for c in ("ise", "iae", "itae"))
 MAX_SAMPLES = 50_000
 MAX_DELAY = 500
-
-Settings = tuple[float, float, float]  # Kc, τI, τD
 
 
 def optimise_pid(
@@ -69,41 +70,18 @@ def optimise_pid(
     if (rule, mode) in TABLE and len(num) == 1 and len(den) == 2 and den[0] * den[1] > 0:
         starts.append(from_table(num[0] / den[1], den[0] / den[1], process.delay, dt, rule, mode))
     unit = Pu / 5 if mode == "PID" else None
-    found = [_descend(cost, start, unit, width=0.3) for start in starts if start[1] > 0]
-    Kc, tau_i, tau_d = _descend(cost, min(found, key=lambda s: cost(*s)), unit, width=0.03)
+    found = [descend(cost, start, unit, width=0.3) for start in starts if start[1] > 0]
+    Kc, tau_i, tau_d = descend(cost, min(found, key=lambda s: cost(*s)), unit, width=0.03)
     pid = PID(Kc, tau_i, tau_d if tau_d > 1e-3 * dt else 0.0, dt=dt)
 
     (b, a), (bc, ac) = coefficients(HG), coefficients(pid.tf())
-    if np.abs(np.roots(add(np.convolve(a, ac), np.convolve(b, bc)))).max() >= 1:
+    warn_if_inexact(add(np.convolve(a, ac), np.convolve(b, bc)), name="the loop that was searched")
+    if not_inside(loop_poles(process, pid, dt)).size:
         raise ValueError(
             f"The search found no stable {mode} controller for this process. "
             "Try a longer t_end, a shorter dt or zc.place_pid."
         )
     return pid
-
-
-def _descend(
-    cost: Callable[..., float], start: Settings, tau_d_unit: float | None, width: float
-) -> Settings:
-    """Walk downhill by Nelder and Mead's method, in first steps of relative size ``width``."""
-    from scipy.optimize import minimize
-
-    (Kc, tau_i, tau_d), scale = start, cost(*start)
-    if not 0 < scale < math.inf:
-        return start
-
-    def settings(x: Array) -> Settings:
-        """Kc and τI stay within a factor of 100 of their start, and τD cannot go negative."""
-        gain, reset = (math.exp(max(-4.6, min(v, 4.6))) for v in x[:2])
-        return Kc * gain, tau_i * reset, abs(tau_d + x[2] * tau_d_unit) if tau_d_unit else 0.0
-
-    n = 3 if tau_d_unit else 2
-    simplex = width * np.eye(n + 1, n, k=-1)
-    options = {"initial_simplex": simplex, "xatol": width / 60, "fatol": width / 1000}
-    best = minimize(
-        lambda x: cost(*settings(x)) / scale, simplex[0], method="Nelder-Mead", options=options
-    )
-    return settings(best.x)
 
 
 def error_integral(
@@ -120,10 +98,8 @@ def error_integral(
     >>> print(f"{cost(Kc=2, tau_i=8):.2f}")  # with no overshoot, the IAE is τI / Kc
     4.00
     """
-    from scipy.signal import lfilter
-
     process, dt = as_process(process), checks.sample_time(dt)
-    criterion, step = choice(rule, "rule", RULES).split("-")
+    rule = choice(rule, "rule", RULES)
     t_end = _horizon(process, dt) if t_end is None else checks.positive(t_end, "t_end")
     if t_end / dt > MAX_SAMPLES or process.delay / dt > MAX_DELAY:
         raise ValueError(
@@ -137,34 +113,13 @@ def error_integral(
     m = int(min(max(2000 / samples, 2), 20))
     size = len(a) + math.ceil(process.delay / dt) + 1
 
-    # A fraction j/m into each sample, the output is B_j(z)/A(z) times u: one numerator a column.
     pulse = simulate(process, None, size * dt, dt=dt, load=[1, 0], points=m).y[: size * m]
     if len(pulse) < size * m:
         raise ValueError(f"This process runs away within a few samples of dt={dt:g}. Shorten dt.")
-    B = lfilter(a, [1.0], pulse.reshape(size, m), axis=0)
-    # With no lag and no dead time, y is read just before u changes, but a load shows at once.
-    at_once = b[0] * np.array([1.0, -1.0])
-    b = add(b, -np.convolve(at_once, a))
-    first = int(np.argmax(np.abs(B).max(axis=1) > 0))  # the rows before it are dead time
-    B = B[first:][::-1].copy()
-    unit_step = 1 - pad(np.ones(size - 1), samples + size)
-    t = np.arange(samples * m + 1) * dt / m
-    weights = (t if criterion == "itae" else np.ones_like(t)) * dt / m
-    weights[[0, -1]] /= 2
-    r = float(step == "setpoint")
-    runaway = RUNAWAY * max(1.0, np.abs(pulse).sum())
+    of_controller = integrator(b, a, pulse.reshape(size, m), samples, dt, rule)
 
     def cost(Kc: float, tau_i: float | None = None, tau_d: float = 0.0) -> float:
-        bc, ac = pid_polynomials(Kc, tau_i, tau_d, dt)
-        closed = add(np.convolve(a, ac), np.convolve(b, bc))
-        entry = bc if r else add(ac, -np.convolve(at_once, bc))
-        w = lfilter(entry, closed, unit_step)  # the input to the process, over A(z)
-        with np.errstate(over="ignore", invalid="ignore"):
-            y = (sliding_window_view(w, len(B))[: samples + 1] @ B).ravel()[: len(t)]
-        e = np.abs(r - y)
-        if not e.max() < runaway:
-            return math.inf
-        return float(weights @ (e * e if criterion == "ise" else e))
+        return of_controller(*pid_polynomials(Kc, tau_i, tau_d, dt))
 
     return cost
 

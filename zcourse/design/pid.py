@@ -4,17 +4,23 @@
 # ruff: noqa: E741
 
 import copy
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
-from math import isfinite
+from math import inf, isfinite
 from typing import Any
 
 import control as ct
 import numpy as np
 
 from ..numerics import checks
-from ..numerics.checks import Array
-from ..numerics.pid_settings import checked_settings, integral_gains
+from ..numerics.checks import Array, Limits
+from ..numerics.models import Linear
+from ..numerics.pid_settings import (
+    checked_settings,
+    from_gains,
+    in_w,
+    integral_gains,
+    name_the_parallel_form,
+)
 from ..numerics.polynomials import add, zinv
 
 
@@ -34,8 +40,9 @@ class _Past:
     started: bool = False
 
 
+@name_the_parallel_form
 @dataclass(slots=True, eq=False, repr=False)
-class PID:
+class PID(Linear):
     """u[n] = bias + Kc (e[n] + Δt/τI Σe + τD/Δt (e[n] - e[n-1])), starting at rest.
 
     Every setting can be assigned while the controller runs, as in ``pid.Kc = 3``. The I term
@@ -103,7 +110,7 @@ class PID:
     form: str = "position"
     integral: str = "rectangular"
     derivative_on: str = "error"
-    limits: Sequence[float | None] | None = None
+    limits: Limits = None
     bias: float = 0.0
     anti_windup: str = "auto"
     tau_t: float | None = None
@@ -119,6 +126,7 @@ class PID:
     _gamma: float = field(init=False)  # the set-point weight in D
     _now: float = field(init=False)  # the I term grows by _now e[n] + _before e[n-1]
     _before: float = field(init=False)
+    _free: bool = field(init=False)  # nothing acts on u or the sum while u is within the limits
     _past: _Past = field(init=False)  # set last: from then on, assignments are checked
 
     def __post_init__(self) -> None:
@@ -139,60 +147,71 @@ class PID:
         if not (type(r) is type(y) is type(feedforward) is float and isfinite(r + y + feedforward)):
             r, y = checks.number(r, "The set point r"), checks.number(y, "The measurement y")
             feedforward = checks.number(feedforward, "feedforward")
-        past, Kc, dt, manual = self._past, self.Kc, self.dt, self.manual
-        low, high, base = self._low, self._high, self.bias + feedforward
+        past, Kc, dt, tau_f = self._past, self.Kc, self.dt, self.tau_f
+        tau_i, tau_d = self.tau_i or inf, self.tau_d
+        r = ramp = self._ramped(r, y) if self.setpoint_rate else r
 
-        if self.setpoint_rate:
-            most = self.setpoint_rate * dt
-            r = _clip(r, past.ramp - most, past.ramp + most) if manual is None else y
-        ramp = r
+        # With the default settings, these three are e[n], e[n] and e[n] - e[n-1].
+        weighted = self.p_weight * r - y
+        summed = r - y if self.integral == "rectangular" else (r - y + past.r - past.y) / 2
+        change = (
+            (self._gamma * (r - past.r) - (y - past.y) + tau_f * past.slope) * dt / (dt + tau_f)
+        )
 
-        change = self._gamma * (r - past.r) - (y - past.y)
-        slope = (self.tau_f * past.slope + change) / (self.tau_f + dt)
-        P = Kc * (self.p_weight * r - y)
-        dI = self._now * (r - y) + self._before * (past.r - past.y)
-        D = Kc * self.tau_d * slope
-        if self.form == "position":
-            I = past.I + dI
-            wanted = base + P + I + D
-        else:
-            wanted = base + past.u + (P - past.P) + dI + (D - past.D)
-            I = wanted - base - P - D
-        if not isfinite(wanted):
-            raise ValueError("The controller's output overflowed. Is the loop unstable?")
+        P = Kc * weighted
+        I = past.I + Kc * dt / tau_i * summed
+        D = Kc * tau_d / dt * change
 
-        u = wanted
-        if manual is not None:
-            if not past.started:  # one measurement says nothing about the slope
-                slope = D = 0.0
-            u = _clip(manual, low, high)
-            I = u - base - P - D
-        elif self._cure == "limit":
-            steady = base + Kc * (self.p_weight * r - r)
-            I = _clip(I, low - steady, high - steady)
-            u = _clip(base + P + I + D, low, high)
-        elif wanted > high or wanted < low:
-            u = high if wanted > high else low
-            excess, cure = wanted - u, self._cure
-            if cure == "suspend" and excess * dI > 0:
-                I = past.I
-            elif cure == "velocity":
-                I -= excess
-            elif cure == "tracking":
-                I -= excess * dt / max(self.tau_t or self.tau_i or dt, dt)
-            elif cure == "back-calculate" and Kc:
-                # Move r, and so e, just far enough to put the output on the limit.
-                to_slope = self._gamma / (self.tau_f + dt)
-                shift = excess / (Kc * self.p_weight + self._now + Kc * self.tau_d * to_slope)
-                r, slope = r - shift, slope - to_slope * shift
-                P, D = Kc * (self.p_weight * r - y), Kc * self.tau_d * slope
-                I -= self._now * shift
+        # The velocity form, u[n-1] + ΔP + ΔI + ΔD, is the same sum. It differs only at a limit.
+        base, slope = self.bias + feedforward, change / dt
+        u = base + P + I + D
+        if not (self._low <= u <= self._high and self._free and isfinite(u)):
+            u, r, slope, P, I, D = self._limited(r, y, base, slope, P, I, D)
 
         past.r, past.y, past.ramp = r, y, ramp
         past.P, past.I, past.D = P, I, D
         past.slope, past.u, past.started = slope, P + I + D, True
         past.stepped = base, I, past.u
         return u
+
+    def _ramped(self, r: float, y: float) -> float:
+        """Move the set point no faster than ``setpoint_rate``. In manual it follows y."""
+        most, last = (self.setpoint_rate or inf) * self.dt, self._past.ramp
+        return _clip(r, last - most, last + most) if self.manual is None else y
+
+    def _limited(
+        self, r: float, y: float, base: float, slope: float, P: float, I: float, D: float
+    ) -> tuple[float, ...]:
+        """Hold u at a limit or in manual, and keep the sum from winding up."""
+        past, Kc, dt, cure = self._past, self.Kc, self.dt, self._cure
+        low, high, wanted = self._low, self._high, base + P + I + D
+        if not isfinite(wanted):
+            raise ValueError("The controller's output overflowed. Is the loop unstable?")
+        u = high if wanted > high else low
+        excess = wanted - u
+        if self.manual is not None:
+            if not past.started:  # one measurement says nothing about the slope
+                slope = D = 0.0
+            u = _clip(self.manual, low, high)
+            I = u - base - P - D
+        elif cure == "limit":
+            steady = base + Kc * (self.p_weight * r - r)
+            I = _clip(I, low - steady, high - steady)
+            u = _clip(base + P + I + D, low, high)
+        elif cure == "suspend" and excess * (I - past.I) > 0:
+            I = past.I
+        elif cure == "velocity":
+            I -= excess
+        elif cure == "tracking":
+            I -= excess * dt / max(self.tau_t or self.tau_i or dt, dt)
+        elif cure == "back-calculate" and Kc:
+            # Move r, and so e, just far enough to put the output on the limit.
+            to_slope = self._gamma / (self.tau_f + dt)
+            shift = excess / (Kc * self.p_weight + self._now + Kc * self.tau_d * to_slope)
+            r, slope = r - shift, slope - to_slope * shift
+            P, D = Kc * (self.p_weight * r - y), Kc * self.tau_d * slope
+            I -= self._now * shift
+        return u, r, slope, P, I, D
 
     @property
     def terms(self) -> dict[str, float]:
@@ -215,6 +234,25 @@ class PID:
         """
         b, a = pid_polynomials(self.Kc, self.tau_i, self.tau_d, self.dt, self.tau_f, self.integral)
         return zinv(b, a, self.dt)
+
+    def _in_w(self) -> tuple[Array, Array]:
+        return in_w(self.Kc, self._now, self._before, self.tau_d, self.tau_f, self.dt)
+
+    @classmethod
+    def parallel(
+        cls, Kp: float, Ki: float = 0.0, Kd: float = 0.0, *, dt: float, **settings: Any
+    ) -> "PID":
+        """Make the PID u = Kp e + Ki ∫e dt + Kd de/dt, so that τI = Kp / Ki and τD = Kd / Kp.
+
+        These are the gains of Arduino's PID library and of simple-pid. Both also use
+        ``derivative_on="measurement"``. The other arguments are those of ``PID``.
+
+        Examples
+        --------
+        >>> PID.parallel(2, Ki=0.5, Kd=1, dt=0.1)
+        PID(Kc=2, tau_i=4, tau_d=0.5, dt=0.1)
+        """
+        return cls(*from_gains(Kp, Ki, Kd), dt=dt, **settings)
 
     @classmethod
     def from_dimensionless(

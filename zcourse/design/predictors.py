@@ -7,15 +7,32 @@ import control as ct
 import numpy as np
 from scipy.signal import lfilter
 
-from ..numerics import cancellation, checks
-from ..numerics.cancellation import ONE, Model, cancel, named, product, warn
-from ..numerics.checks import Array
+from ..numerics import checks
+from ..numerics.cancellation import cancel
+from ..numerics.checks import Array, Limits, warn
+from ..numerics.circle import named, not_inside
 from ..numerics.driver import Driver, sample_time_of
-from ..numerics.polynomials import add, coefficients, delayed, pad, zinv
+from ..numerics.hidden_modes import warn_if_unstable_alone
+from ..numerics.loop_poles import poles_of_loop
+from ..numerics.models import (
+    Model,
+    is_linear,
+    transfer_function_of,
+)
+from ..numerics.polynomials import (
+    ONE,
+    add,
+    coefficients,
+    delayed,
+    first_order,
+    one_minus,
+    pad,
+    product,
+    zinv,
+)
 from ..numerics.recursion import Recursion
 from ..systems.process import Process, zoh
-from .imc import Limits, ModelBased, invert
-from .synthesis import first_order, warn_if_unstable_alone
+from .imc import ModelBased, invert
 
 
 class _InnerLoop:
@@ -32,11 +49,11 @@ class _InnerLoop:
         self._undelayed = Recursion(zinv(B, A, dt))
         self._law: Recursion | Driver
         self._polynomials = None
-        if cancellation.is_linear(Gc):
-            H = cancellation.transfer_function_of(Gc, dt)
+        if is_linear(Gc):
+            H = transfer_function_of(Gc, dt)
             S, R = self._polynomials = coefficients(H)
-            poles = cancellation.poles_of_loop(delayed(B, 1), A, S, R)
-            if (unstable := cancellation.not_inside(poles)).size:
+            poles = poles_of_loop(delayed(B, 1), A, S, R)
+            if (unstable := not_inside(poles)).size:
                 warn(
                     f"Even without the dead time, Gc gives the loop the {named('pole', unstable)}"
                     ". Lower its gain, and check that its sign matches the process."
@@ -51,7 +68,7 @@ class _InnerLoop:
         self._undelayed.reset()
         self._started = False
         if hasattr(self, "_original"):
-            self._law = Driver(self._original)
+            self._law = Driver(self._original, self._model.dt)
         elif isinstance(self._law, Recursion):
             self._law.reset()
 
@@ -74,7 +91,7 @@ class _InnerLoop:
             )
         (S, R), (B, A, delay, dt) = self._polynomials, self._model
         P, Q = product(S, B, M), product(W, add(product(R, A), delayed(product(S, B), 1)))
-        top, bottom = cancel(product(S, M, A), cancellation.one_minus(P, Q, delay))
+        top, bottom = cancel(product(S, M, A), one_minus(P, Q, delay))
         if check:
             warn_if_unstable_alone(P, Q, bottom)
         return zinv(top, bottom, dt)
@@ -140,7 +157,7 @@ class SmithPredictor(ModelBased):
         return u
 
     def __repr__(self) -> str:
-        dead_time = cancellation.samples(self._model.delay - 1)
+        dead_time = checks.samples(self._model.delay - 1)
         return f"SmithPredictor(dt={self.dt:g}, model dead time of {dead_time})"
 
 
@@ -210,7 +227,7 @@ class AnalyticalPredictor(ModelBased):
             horizon = self._model.delay if Gc is None else self._model.delay - 1
         self._horizon = checks.whole(horizon, "horizon", 0, checks.MAX_DELAY_SAMPLES + 1)
         lags = self._model.A if load_model is None else _load_denominator(load_model, self.dt)
-        self._M, self._W = _forecaster(lags, self._horizon, cancellation.fraction(beta, "beta"))
+        self._M, self._W = _forecaster(lags, self._horizon, checks.fraction(beta, "beta"))
         self._forecast = Recursion(self.A_star)
         self._controller: Recursion | _InnerLoop
         if Gc is None:
@@ -264,7 +281,7 @@ def _load_denominator(load_model: Any, dt: float) -> Array:
         )
     if isinstance(load_model, Process) or not load_model.dt:
         load_model = zoh(load_model, dt)
-    return coefficients(cancellation.transfer_function_of(load_model, dt, "load_model"))[1]
+    return coefficients(transfer_function_of(load_model, dt, "load_model"))[1]
 
 
 def _forecaster(A: Array, horizon: int, beta: float) -> tuple[Array, Array]:

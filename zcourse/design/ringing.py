@@ -4,12 +4,24 @@ import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..numerics import cancellation, checks
-from ..numerics.cancellation import DIFFERENCE, Roots, named, roots, warn
-from ..numerics.polynomials import coefficients, zinv
+from ..numerics import checks
+from ..numerics.checks import Complex, warn
+from ..numerics.circle import named, not_inside
+from ..numerics.driver import sample_time_of
+from ..numerics.loop_poles import loop_poles
+from ..numerics.polynomials import (
+    DIFFERENCE,
+    coefficients,
+    divide,
+    factor_of,
+    integrators,
+    product,
+    zinv,
+)
+from ..numerics.roots import roots
 
 
-def rings(found: Roots) -> np.ndarray:
+def rings(found: Complex) -> np.ndarray:
     """Mark the roots with a negative real part."""
     return found.real < -1e-9
 
@@ -45,8 +57,7 @@ def remove_ringing(
     ----------
     Gc : TransferFunction
     HG : TransferFunction, optional
-        The process against which to check the new loop. A controller that comes straight from
-        ``dahlin`` or another synthesis remembers its own. Any other is unchecked without it.
+        The process against which to check the new loop.
     poles : number or list, optional
         The ringing poles to remove, to three decimals; by default all of them. With dead time,
         ``poles=HG.zeros()`` is usually better: it takes only those that make u ring. Values that
@@ -55,43 +66,48 @@ def remove_ringing(
     Warns
     -----
     DesignWarning
-        If the new loop is unstable, or so many poles go that rounding spoils the rest.
+        If the new loop is unstable, or was not checked because ``HG`` is not given; or if so many
+        poles go that rounding spoils the rest.
 
     Examples
     --------
-    >>> b, a = coefficients(remove_ringing(zinv([9], [1, -0.2, -0.8], dt=1)))
+    >>> HG = zinv([0, 0.05], [1, -0.5], dt=1)
+    >>> b, a = coefficients(remove_ringing(zinv([9], [1, -0.2, -0.8], dt=1), HG))
     >>> b.round(4).tolist(), a.round(4).tolist()
     ([5.0], [1.0, -1.0])
     """
-    HG = getattr(Gc, "_designed_for", None) if HG is None else HG
-    Gc = checks.discrete(Gc, "Gc")
+    Gc = checks.discrete(Gc, "Gc", sample_time_of(HG, "HG"))
     b, a = coefficients(Gc)
-    count, rest = cancellation.integrators(a)
+    count, rest = integrators(a)
     found = roots(rest)
     gone = rings(found) if poles is None else _chosen(found, poles)
     if gone.sum() > 8:  # dividing that often would lose more digits than starting afresh
         rest = np.atleast_1d(np.poly(found[~gone]).real)
     else:
         for pole in found[gone & (found.imag >= 0)]:
-            rest = cancellation.divide(rest, cancellation.factor_of(pole))
+            rest = divide(rest, factor_of(pole))
     if gone.any() and abs(rest.sum()) < 1e-10 * np.abs(rest).sum():
         warn(
             f"With {gone.sum()} poles removed, a polynomial cannot hold the rest accurately: Gc "
             "may have the wrong gain. Pass poles=HG.zeros() to remove only those that make u ring."
         )
     at_one = np.prod(1 - found[gone]).real
-    calm = zinv(b / at_one, cancellation.product(rest, *[DIFFERENCE] * count), Gc.dt)
-    if HG is not None:
-        if (unstable := cancellation.not_inside(cancellation.loop_poles(HG, calm))).size:
+    calm = zinv(b / at_one, product(rest, *[DIFFERENCE] * count), Gc.dt)
+    if HG is None:
+        if gone.any():
             warn(
-                f"Without its ringing poles, Gc leaves the loop with the {named('pole', unstable)}"
-                ". Use a longer lam, remove fewer poles with poles=, or use vogel_edgar."
+                "Removing poles can make a loop unstable, and that was not checked, because Gc "
+                "does not tell the process. Give it too: remove_ringing(Gc, HG)."
             )
-        calm._designed_for = HG
+    elif (unstable := not_inside(loop_poles(HG, calm, Gc.dt))).size:
+        warn(
+            f"Without its ringing poles, Gc leaves the loop with the {named('pole', unstable)}. "
+            "Use a longer lam, remove fewer poles with poles=, or use vogel_edgar."
+        )
     return calm
 
 
-def _chosen(found: Roots, poles: ArrayLike) -> np.ndarray:
+def _chosen(found: Complex, poles: ArrayLike) -> np.ndarray:
     """Mark the ringing roots nearest to ``poles``, and their conjugates."""
     wanted = np.ravel(poles)
     if wanted.dtype.kind not in "iufc" or not np.isfinite(wanted).all():

@@ -1,7 +1,6 @@
 """PID settings from tables, from the ultimate gain and from chosen poles."""
 
 import math
-import warnings
 from typing import NamedTuple
 
 import control as ct
@@ -9,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..numerics import checks
-from ..numerics.checks import DesignWarning, choice
-from ..numerics.polynomials import add, coefficients, pad
+from ..numerics.checks import choice
+from ..numerics.circle import warn_if_inexact
+from ..numerics.polynomials import add, coefficients, pad, remainder
 from ..systems.margins import margins
-from ..systems.process import Process, zoh
+from ..systems.process import Process
 from .pid import PID
 
 # A, B, C, D, E, F: Lopez and co-workers for a load, Rovira and co-workers for a set point.
@@ -73,8 +73,8 @@ def tune(
         raise ValueError('No table covers "ise-setpoint". Use zc.optimise_pid for that rule.')
     rule = choice(rule, "rule", RULES)
     if rule == "gain-margin":
-        HG = zoh(Process(ct.tf([K], [tau, 1]), theta), dt)
-        return by_gain_margin(HG, choice(mode, "mode", ("P", "PI", "PID")))
+        process = Process(ct.tf([K], [tau, 1]), theta)
+        return by_gain_margin(process, dt, choice(mode, "mode", ("P", "PI", "PID")))
 
     settings = from_table(K, tau, theta, dt, rule, choice(mode, "mode", ("PI", "PID")))
     ratio = (theta + dt / 2) / tau
@@ -90,7 +90,7 @@ def tune(
         doubts.append(f"Δt/τ is {dt / tau:.3g}, but continuous settings carry over only up to 0.1")
     if doubts:
         advice = "Check the loop with zc.simulate, or use zc.optimise_pid."
-        warnings.warn(f"{'; and '.join(doubts)}. {advice}", DesignWarning, stacklevel=2)
+        checks.warn(f"{'; and '.join(doubts)}. {advice}")
     return PID(*settings, dt=dt)
 
 
@@ -111,13 +111,15 @@ class Ultimate(NamedTuple):
     period: float
 
 
-def ultimate(HG: ct.TransferFunction | Process) -> Ultimate:
+def ultimate(HG: ct.TransferFunction | Process, *, dt: float | None = None) -> Ultimate:
     """Return the ultimate gain Kcu and period Pu of a process under proportional control.
 
     Parameters
     ----------
     HG : discrete system, or Process
         Pass ``zoh(process, dt)`` for the sampled loop, or the process for the continuous one.
+    dt : float, optional
+        Samples a process that is given in s. That is right at any rate, as ``margins`` is.
 
     Returns
     -------
@@ -126,13 +128,13 @@ def ultimate(HG: ct.TransferFunction | Process) -> Ultimate:
 
     Examples
     --------
+    >>> from zcourse import zoh
     >>> Kcu, Pu = ultimate(zoh(ct.tf([1], [1, 1]), dt=1))
     >>> print(f"{Kcu:.5f} {Pu:.1f}")
     2.16395 2.0
     """
-    opposite = Process(-HG.G, HG.delay) if isinstance(HG, Process) else -1 * HG
-    for sign, L in ((1, HG), (-1, opposite)):
-        edge = margins(L)
+    for sign in (1, -1):
+        edge = margins(sign, HG, dt=dt)
         # With the wrong sign the loop drifts away at zero frequency, and does not oscillate.
         if 0 < edge.gain < math.inf and 0 < edge.phase_crossover < math.inf:
             return Ultimate(sign * edge.gain, 2 * math.pi / edge.phase_crossover)
@@ -147,12 +149,12 @@ def ultimate(HG: ct.TransferFunction | Process) -> Ultimate:
     )
 
 
-def by_gain_margin(HG: ct.TransferFunction, mode: str) -> PID:
+def by_gain_margin(process: Process, dt: float, mode: str) -> PID:
     """Return the controller with Ziegler and Nichols's times and a gain margin of 1/0.6."""
-    Kcu, Pu = ultimate(HG)
+    Kcu, Pu = ultimate(process, dt=dt)
     times = {"P": (None, 0.0), "PI": (Pu / 1.2, 0.0), "PID": (Pu / 2, Pu / 8)}[mode]
-    trial = PID(Kcu / 2, *times, dt=HG.dt)
-    return PID(0.6 * trial.Kc * margins(trial.tf() * HG).gain, *times, dt=HG.dt)
+    trial = PID(Kcu / 2, *times, dt=dt)
+    return PID(0.6 * trial.Kc * margins(trial, process).gain, *times, dt=dt)
 
 
 def place_pid(HG: ct.TransferFunction, poles: ArrayLike) -> PID:
@@ -176,13 +178,14 @@ def place_pid(HG: ct.TransferFunction, poles: ArrayLike) -> PID:
     --------
     Two real poles, and yet the zero of the controller makes the output overshoot:
 
-    >>> from zcourse import simulate
+    >>> from zcourse import simulate, zoh
     >>> process = ct.tf([1], [10, 1])
     >>> pid = place_pid(zoh(process, dt=1), [0.5, 0.5])
     >>> print(f"{pid.Kc:.3f} {pid.tau_i:.3f} {simulate(process, pid, 20).overshoot:.1f}")
     6.881 2.619 17.9
     """
-    b, a = coefficients(checks.discrete(HG, "HG"))
+    HG = checks.discrete(HG, "HG")
+    b, a = coefficients(HG)
     wanted = _polynomial_with(poles)
     n, size = len(wanted) - 1, max(len(a), len(b))
     if size > MAX_ORDER:
@@ -196,11 +199,13 @@ def place_pid(HG: ct.TransferFunction, poles: ArrayLike) -> PID:
         for p, q in [(a, difference), *((b, part) for part in parts)]
     )
     # The poles are roots of that polynomial when dividing it by theirs leaves no remainder.
-    matrix = np.column_stack([_remainder(p, wanted) for p in scaled])
+    matrix = np.column_stack([remainder(p, wanted) for p in scaled])
     if np.linalg.matrix_rank(matrix) < n:
         raise ValueError("No settings can put the poles there. Is one of them a zero of HG?")
-    gains = np.linalg.solve(matrix, -_remainder(fixed, wanted))
+    gains = np.linalg.solve(matrix, -remainder(fixed, wanted))
     gains[np.abs(gains) < 1e-11 * np.abs(gains).max()] = 0.0
+    characteristic = add(fixed, gains @ scaled)
+    warn_if_inexact(characteristic, name="the closed loop")
     Kc, Ki, Kd = pad(gains, 3).tolist()
     if n > 1 and (Kc * Ki <= 0 or Kc * Kd < 0):
         raise ValueError(
@@ -209,17 +214,14 @@ def place_pid(HG: ct.TransferFunction, poles: ArrayLike) -> PID:
         )
 
     placed = np.abs(np.asarray(poles, dtype=complex)).max()
-    further, _ = np.polydiv(add(fixed, gains @ scaled), wanted)
+    further, _ = np.polydiv(characteristic, wanted)
     slowest = np.abs(np.roots(further)).max(initial=0.0)
     if max(slowest, placed) >= 1:
-        message = f"The loop is not stable: it has a pole at |z| = {max(slowest, placed):.4g}."
-        warnings.warn(message, DesignWarning, stacklevel=2)
+        checks.warn(f"The loop is not stable: it has a pole at |z| = {max(slowest, placed):.4g}.")
     elif slowest > placed + 1e-4:
-        warnings.warn(
+        checks.warn(
             f"The loop has a further pole at |z| = {slowest:.4g}, slower than those you placed, "
-            "and it will set the pace. Ask for slower poles.",
-            DesignWarning,
-            stacklevel=2,
+            "and it will set the pace. Ask for slower poles."
         )
     return PID(Kc, HG.dt * Kc / Ki if Ki else None, HG.dt * Kd / Kc if Kd else 0.0, dt=HG.dt)
 
@@ -234,11 +236,3 @@ def _polynomial_with(poles: ArrayLike) -> checks.Array:
     if np.abs(polynomial.imag).max() > 1e-9:
         raise ValueError("Complex poles come in conjugate pairs, such as [0.5+0.2j, 0.5-0.2j].")
     return polynomial.real
-
-
-def _remainder(p: checks.Array, divisor: checks.Array) -> checks.Array:
-    """Divide in descending powers of z. ``np.polydiv`` would drop small entries."""
-    rest, n = p.copy(), len(divisor) - 1
-    for i in range(len(p) - n):
-        rest[i : i + n + 1] -= rest[i] * divisor
-    return rest[-n:]

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..numerics import checks
 from ..numerics.checks import Array, DesignWarning, choice
-from ..numerics.polynomials import has_unit_root, without_unit_root
+from ..numerics.latex import signed
+from ..numerics.polynomials import has_unit_root, integrators
 from ..numerics.recursion import Recursion
 
 if TYPE_CHECKING:
@@ -46,15 +47,15 @@ def difference_equation_to_c(
         )
     terms = [(c, "e", lag) for lag, c in enumerate(b.tolist()) if c]
     terms += [(-c, "u", lag) for lag, c in enumerate(a.tolist()) if c and lag]
-    in_words = [(c, f"{abs(c):.10g} {x}[n{-lag or ''}]") for c, x, lag in terms]
-    in_c = [(c, f"{_literal(abs(c), real)} * s->{x}[{lag}]") for c, x, lag in terms]
+    in_words = [(c < 0, f"{abs(c):.10g} {x}[n{-lag or ''}]") for c, x, lag in terms]
+    in_c = [(c < 0, f"{_literal(abs(c), real)} * s->{x}[{lag}]") for c, x, lag in terms]
     header = _render(
         "difference_equation.h.j2",
         name,
         real,
         equation.dt,
-        equation=_sum(in_words),
-        statement=_sum(in_c),
+        equation=signed(in_words),
+        statement=signed(in_c),
         inputs=len(b),
         outputs=len(a),
     )
@@ -106,28 +107,17 @@ def _literal(value: float, real: str) -> str:
     return f"{np.float32(value)!s}f"
 
 
-def _sum(terms: list[tuple[float, str]]) -> list[str]:
-    """Put its sign before each term."""
-    if not terms:
-        return ["0"]
-    (sign, first), *rest = terms
-    signed = [f"{'-' if c < 0 else '+'} {text}" for c, text in rest]
-    return [f"-{first}" if sign < 0 else first, *signed]
-
-
 def _rounding_faults(b: Array, a: Array) -> list[str]:
     """List what single precision would do to the filter b/a."""
     faults = []
     error = a.astype(np.float32) - a
-    rest, integrators = a, 0
-    while has_unit_root(rest, tolerance=1e-14):
-        rest, integrators = without_unit_root(rest), integrators + 1
+    count, rest = integrators(a, tolerance=1e-14)
     poles = np.roots(rest)
     poles = poles[poles != 0]
 
-    if integrators:
+    if count:
         # What is left of A(1) moves the pole off z = 1. Compare that with the next slowest pole.
-        leak = (abs(error.sum() / rest.sum())) ** (1 / integrators)
+        leak = (abs(error.sum() / rest.sum())) ** (1 / count)
         if leak > TOLERANCE * np.abs(1 - poles).min(initial=1.0):
             faults.append(f"lose the integral action: the pole at z = 1 moves by about {leak:.1g}")
         elif ROUNDING * np.abs(b).sum() > TOLERANCE * abs(b.sum()):

@@ -1,6 +1,5 @@
 """What a student's exercise notebook talks to."""
 
-import html
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..numerics.grid import Grid, Tabulated
 from .hints import NO_HINTS, Shown, Tutor
 from .private import Private, from_entry
 from .problem_file import load_problems
@@ -149,7 +149,7 @@ class Sheet:
         )
 
 
-class Summary:
+class Summary(Tabulated):
     """A table of points."""
 
     def __init__(self, results: list[tuple[Question, Verdict]]) -> None:
@@ -170,12 +170,5 @@ class Summary:
             total = f"{self.score:.3g} of {self.max_score:g}"
             self._rows.append(("Total of those checked here" if later else "Total", "", total))
 
-    def __repr__(self) -> str:
-        return "\n".join(
-            f"{title:<50} {status:<19} {points}" for title, status, points in self._rows
-        )
-
-    def _repr_html_(self) -> str:
-        cell = '<td style="text-align: left">{}</td>'.format
-        rows = ("".join(cell(html.escape(text)) for text in row) for row in self._rows)
-        return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"
+    def _grid(self) -> Grid:
+        return Grid(self._rows, "<<<")

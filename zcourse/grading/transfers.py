@@ -14,6 +14,7 @@ from ..numerics.polynomials import (
     coefficients,
     delayed,
     has_unit_root,
+    integrators,
     leading_zeros,
     pad,
     without_unit_root,
@@ -98,9 +99,7 @@ def _at_one(p: Array, rounded: int) -> tuple[int, float]:
     Up to ``rounded`` of them may have been blurred by rounding. That cannot happen to a
     polynomial of two terms, whose two coefficients round alike.
     """
-    count = 0
-    while has_unit_root(p, 1e-11):
-        p, count = without_unit_root(p), count + 1
+    count, p = integrators(p, 1e-11)
     while count < rounded and np.count_nonzero(p) > 2 and has_unit_root(p, ROUNDING / 3):
         p, count = without_unit_root(p), count + 1
     return count, float(p.sum())

@@ -10,7 +10,9 @@ import control as ct
 import numpy as np
 
 import zcourse as zc
-from zcourse.numerics.cancellation import ON_CIRCLE, Roots, loop_poles
+from zcourse.numerics.checks import Complex
+from zcourse.numerics.circle import not_inside
+from zcourse.numerics.loop_poles import loop_poles
 from zcourse.systems.run import Run
 
 if TYPE_CHECKING:
@@ -52,24 +54,17 @@ def true_process(theta: float, most: float) -> dict[str, "Widget"]:
     }
 
 
-def poles_of(process: zc.Process, controller: Any) -> Roots:
+def poles_of(process: zc.Process, controller: Any) -> Complex:
     """The poles of the loop round the true process."""
     return loop_poles(sampled(process), controller)
 
 
-def unstable(poles: Roots) -> bool:
+def unstable(poles: Complex) -> bool:
     """Say whether the loop will never settle."""
-    return bool((np.abs(poles) >= 1 - ON_CIRCLE).any())
+    return bool(not_inside(poles).size)
 
 
-def largest(poles: Roots) -> str:
-    """The size of the largest pole, for a readout."""
-    radius = np.abs(poles).max(initial=0)
-    verdict = ", unstable" if radius > 1 + ON_CIRCLE else ", on the edge"
-    return f"{radius:.3f}{verdict if unstable(poles) else ''}"
-
-
-def iae(run: Run, poles: Roots) -> str:
+def iae(run: Run, poles: Complex) -> str:
     """The IAE of a run, for a readout. That of an unstable loop would only measure its length."""
     return "no limit" if unstable(poles) or run.diverged else f"{run.iae:.2f}"
 

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.floating[Any]]
 Complex = NDArray[np.complex128]
 
+Limits = Sequence[float | None] | None
+
 MAX_DELAY_SAMPLES = 100_000
 
 
@@ -100,7 +102,7 @@ def shared_sample_time(**times: Any) -> float:
     return first
 
 
-def bounds(limits: Sequence[float | None] | None) -> tuple[float, float]:
+def bounds(limits: Limits) -> tuple[float, float]:
     """Return actuator limits as ``(low, high)``. ``None`` means no limit, on one side or both."""
     if limits is None:
         return -math.inf, math.inf
@@ -127,9 +129,25 @@ def _transfer_function(system: Any, name: str, example: str) -> ct.TransferFunct
             "and one output are supported. Pick one path, such as G[0, 0]."
         )
     H = system if isinstance(system, ct.TransferFunction) else _from_state_space(system)
-    numbers(H.num_array[0, 0], f"The numerator of {name}")
-    numbers(H.den_array[0, 0], f"The denominator of {name}")
+    for part, p in (("numerator", H.num_array[0, 0]), ("denominator", H.den_array[0, 0])):
+        if p.dtype.kind == "i":
+            _check_overflow(p, name)
+        elif p.dtype.kind != "f" or not math.isfinite(p.sum()):
+            numbers(p, f"The {part} of {name}")
     return H
+
+
+def _check_overflow(p: NDArray[Any], name: str) -> None:
+    """python-control multiplies whole numbers in 64 bits, and they wrap round without a word."""
+    if max(map(abs, p.tolist())) > 1e16:
+        message = (
+            f"{name} has order {len(p) - 1}, and coefficients that are huge whole numbers. Past "
+            "the limit of 9e18, python-control's products of whole numbers overflow. Build it "
+            "with a decimal point, as in 1 / (10.0 * s + 1) ** 20."
+        )
+        if p.min() < -1e16:
+            raise ValueError(message)
+        warn(message)
 
 
 def _from_state_space(system: ct.StateSpace) -> ct.TransferFunction:
@@ -158,9 +176,16 @@ def continuous(system: Any, name: str = "G") -> ct.TransferFunction:
     return G
 
 
-def discrete(system: Any, name: str = "H") -> ct.TransferFunction:
-    """Return a transfer function in z that has a numeric sample time."""
+def discrete(system: Any, name: str = "H", dt: float | None = None) -> ct.TransferFunction:
+    """Return a transfer function in z that has a numeric sample time.
+
+    A controller stands for its ``.tf()``. One built from ``ct.tf("z")`` takes the given ``dt``.
+    """
+    if has_tf(system):
+        system = system.tf()
     H = _transfer_function(system, name, "zc.zoh(process, dt) or zc.zinv(b, a, dt)")
+    if H.dt is True and dt:
+        return ct.tf(H.num_array[0, 0], H.den_array[0, 0], dt)
     if H.dt is None or H.dt is True:
         raise ValueError(
             f"{name} has no sample time (dt={H.dt}). Build it with a number, "
@@ -182,3 +207,29 @@ def choice(value: Any, name: str, options: Collection[str]) -> str:
             return option
     listed = ", ".join(f'"{option}"' for option in options)
     raise ValueError(f"{name} must be one of {listed}, but it is {value!r:.60}.")
+
+
+def fraction(value: Any, name: str) -> float:
+    """Return the pole of a first-order filter, from 0 up to but not including 1."""
+    pole = number(value, name)
+    if not 0 <= pole < 1:
+        raise ValueError(
+            f"{name} must be at least 0 and less than 1, but it is {pole:g}. "
+            f"For a time constant lam, use {name}=np.exp(-dt / lam)."
+        )
+    return pole
+
+
+def samples(count: int) -> str:
+    """Return "1 sample" or "3 samples"."""
+    return "1 sample" if count == 1 else f"{count} samples"
+
+
+def has_tf(part: Any) -> bool:
+    """Say whether this is a controller object that can give its transfer function."""
+    return hasattr(part, "tf") and not isinstance(part, type)
+
+
+def in_z(system: Any) -> bool:
+    """Say whether this is a python-control system in z."""
+    return isinstance(system, ct.LTI) and bool(system.dt)

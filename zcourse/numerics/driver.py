@@ -9,29 +9,33 @@ import control as ct
 import numpy as np
 
 from . import checks
+from .calling import takes_error
 from .recursion import Recursion
 
 
 def sample_time_of(part: Any, name: str) -> float | None:
     """Return the sample time that a controller or filter brings with it, if any."""
+    dt = None if isinstance(part, type) else getattr(part, "dt", None)
+    if dt is True:  # it was built from ct.tf("z"), and takes the loop's
+        return None
     if isinstance(part, ct.LTI) and not _is_gain(part):
         return float(checks.discrete(part, name).dt)
-    return None if isinstance(part, type) else getattr(part, "dt", None) or None
+    return dt or None
 
 
 def _is_gain(system: ct.LTI) -> bool:
     return system.dt is None and system.issiso() and not len(system.poles()) + len(system.zeros())
 
 
-def as_filter(part: Any, name: str) -> Callable[[float], float]:
+def as_filter(part: Any, name: str, dt: float | None = None) -> Callable[[float], float]:
     """Turn a gain or a discrete transfer function into a function of the newest sample."""
     if isinstance(part, Recursion):
         part = copy.deepcopy(part)
         part.reset()
         return part.step
+    if checks.has_tf(part) or isinstance(part, ct.LTI) and not _is_gain(part):
+        return Recursion(checks.discrete(part, name, dt)).step
     if isinstance(part, ct.LTI):
-        if not _is_gain(part):
-            return Recursion(checks.discrete(part, name)).step
         part = part.dcgain()
     gain = checks.number(part, name)
     return lambda e: gain * e
@@ -44,12 +48,12 @@ class Driver:
     ``feedforward=``, and ``track(u)``, where there is one, is told the move that was really made.
     """
 
-    def __init__(self, controller: Any) -> None:
+    def __init__(self, controller: Any, dt: float | None = None) -> None:
         self.track: Callable[[float], None] | None = None
         self.controller = controller
         step: Callable[..., float]
         if controller is None or isinstance(controller, ct.LTI | int | float | np.number):
-            step = as_filter(0.0 if controller is None else controller, "The controller")
+            step = as_filter(0.0 if controller is None else controller, "The controller", dt)
         elif isinstance(controller, type):
             raise TypeError(
                 f"The controller is the class {controller.__name__} itself. "
@@ -67,14 +71,14 @@ class Driver:
                 "The controller must be a gain, a discrete transfer function, a function "
                 f"f(r, y) or an object with .step(r, y), but it is {controller!r:.60}."
             )
-        signature = inspect.signature(step)
-        self.adds_feedforward = "feedforward" in signature.parameters
-        needed = sum(p.default is p.empty for p in signature.parameters.values())
-        if len(signature.parameters) == 0 or needed > 2:
-            raise TypeError(
-                f"The controller takes {signature}, but the loop calls it with (r, y), "
-                "or with (e) if it has one argument. Give any others default values."
-            )
-        variadic = any(p.kind is p.VAR_POSITIONAL for p in signature.parameters.values())
-        on_error = not variadic and (needed == 1 or len(signature.parameters) == 1)
+        self.adds_feedforward = "feedforward" in inspect.signature(step).parameters
+        self.cost = getattr(getattr(step, "__self__", None), "_cost", 0)  # terms in one step
+        on_error = takes_error(step, _name_of(controller), dt)
         self.step: Callable[..., float] = (lambda r, y: step(r - y)) if on_error else step
+
+
+def _name_of(controller: Any) -> str:
+    """How its user would call it."""
+    if inspect.isfunction(controller) and controller.__name__.isidentifier():
+        return controller.__name__
+    return "controller.step" if hasattr(controller, "step") else "controller"

@@ -62,18 +62,32 @@ def significant(p: Array) -> Array:
     return np.where(np.abs(p) > 1e-13 * np.abs(p).max(), p, 0.0)
 
 
+def signed(terms: Iterable[tuple[bool, str]]) -> list[str]:
+    """Put its sign before each term of a sum, given whether it is negative and its size."""
+    written: list[str] = []
+    for negative, size in terms:
+        written.append((("- " if negative else "+ ") if written else "-" * negative) + size)
+    return written or ["0"]
+
+
+def signed_sum(terms: list[tuple[bool, Maths]]) -> Maths:
+    """Join such terms into one formula."""
+    return Maths(
+        " ".join(signed((negative, size.latex) for negative, size in terms)),
+        " ".join(signed((negative, size.text) for negative, size in terms)),
+    )
+
+
+def times(size: Maths, symbol: Maths) -> Maths:
+    """Write a weight before its symbol. Either may be left out: a weight of 1, an empty symbol."""
+    if not symbol.text or size.text == "1":
+        return symbol if symbol.text else size
+    return Maths(rf"{size.latex}\,{symbol.latex}", f"{size.text} {symbol.text}")
+
+
 def weighted_sum(terms: Iterable[tuple[float, Maths]], digits: int) -> Maths:
     """Write c1 x1 + c2 x2 + ..., leaving out terms that are zero and factors that are one."""
-    latex = text = ""
-    for c, symbol in terms:
-        if c:
-            size = number(abs(c), digits)
-            sign = (" - " if c < 0 else " + ") if text else ("-" if c < 0 else "")
-            bare = size.text == "1" and symbol.text
-            latex += sign + (symbol.latex if bare else rf"{size.latex}\,{symbol.latex}")
-            latex = latex.removesuffix(r"\,")
-            text += sign + (symbol.text if bare else f"{size.text} {symbol.text}".strip())
-    return Maths(latex or "0", text or "0")
+    return signed_sum([(bool(c < 0), times(number(abs(c), digits), x)) for c, x in terms if c])
 
 
 def lag(samples: int) -> Maths:
@@ -84,3 +98,9 @@ def lag(samples: int) -> Maths:
 def polynomial(p: Array, digits: int) -> Maths:
     """Write p[0] + p[1] z^-1 + ..."""
     return weighted_sum(((p[i], lag(int(i))) for i in np.flatnonzero(p)), digits)
+
+
+def sample(signal: object, lag: int) -> Maths:
+    """Write u[n] or u[n-2]."""
+    name = f"{signal}[n-{lag}]" if lag else f"{signal}[n]"
+    return Maths(name, name)

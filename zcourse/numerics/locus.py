@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 
 from . import checks
 from .checks import Array, Complex
+from .circle import warn_if_inexact
 from .polynomials import coefficients, pad
 from .roots import grouped_roots, plain_roots
 
@@ -42,7 +43,10 @@ def poles_and_zeros(
 def closed_loop_poles(L: ct.TransferFunction, gain: float) -> Complex:
     """Return the roots of 1 + gain L(z)."""
     b, a = _in_z(L, "L")
-    return plain_roots(_characteristic(b, a, checks.number(gain, "gain")))
+    characteristic = _characteristic(b, a, checks.number(gain, "gain"))
+    poles = plain_roots(characteristic)
+    warn_if_inexact(characteristic, poles, "the closed loop")
+    return poles
 
 
 def _characteristic(b: Array, a: Array, gain: float) -> Array:

@@ -1,12 +1,18 @@
 """Which settings of a PID make sense, and the constants that follow from them."""
 
+import functools
 import math
 from dataclasses import fields
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeVar
+
+import numpy as np
 
 from . import checks
-from .checks import choice
+from .checks import Array, choice
+from .polynomials import add
+
+Class = TypeVar("Class", bound=type)
 
 CURES = ("auto", "none", "limit", "suspend", "back-calculate", "tracking")
 
@@ -39,6 +45,7 @@ def checked_settings(pid: Any, **changes: Any) -> dict[str, Any]:
     s._cure = s.anti_windup
     if s._cure == "auto":
         s._cure = "none" if s.tau_i is None else "suspend" if s.form == "position" else "velocity"
+    s._free = s.manual is None and s._cure != "limit"
     s._gamma = s.d_weight if s.derivative_on == "error" else 0.0
     s._now, s._before = integral_gains(s.Kc, s.tau_i, s.dt, s.integral)
     return vars(s)
@@ -48,6 +55,52 @@ def integral_gains(Kc: float, tau_i: float | None, dt: float, integral: str) -> 
     """Return what e[n] and e[n-1] are multiplied by as they join the I term."""
     gain = 0.0 if tau_i is None else Kc * dt / tau_i
     return (gain, 0.0) if integral == "rectangular" else (gain / 2, gain / 2)
+
+
+def in_w(
+    Kc: float, now: float, before: float, tau_d: float, tau_f: float, dt: float
+) -> tuple[Array, Array]:
+    """Return the PID's b and a in rising powers of w = (z - 1) / (z + 1). No digits cancel."""
+    b, a = np.array([Kc]), np.ones(1)
+    if now:
+        b, a = np.array([now + before, 2 * Kc + now - before]), np.array([0.0, 2.0])
+    if tau_d:
+        lag = [dt, dt + 2 * tau_f]
+        b, a = add(np.convolve(b, lag), np.convolve(a, [0, 2 * Kc * tau_d])), np.convolve(a, lag)
+    return b, a
+
+
+def from_gains(Kp: float, Ki: float, Kd: float) -> tuple[float, float | None, float]:
+    """Return Kc, τI and τD."""
+    Kp, Ki, Kd = checks.number(Kp, "Kp"), checks.number(Ki, "Ki"), checks.number(Kd, "Kd")
+    if Kp == 0 and (Ki or Kd):
+        raise ValueError(
+            "Kp is 0, but a PID's times are Kp / Ki and Kd / Kp. Give a small Kp, or for integral "
+            "action alone use zc.zinv([Ki * dt], [1, -1], dt)."
+        )
+    if Kp * Ki < 0 or Kp * Kd < 0:
+        raise ValueError(
+            f"Kp={Kp:g}, Ki={Ki:g} and Kd={Kd:g} differ in sign, so the terms would work against "
+            "each other. For a process with a negative gain, make them all negative."
+        )
+    return Kp, Kp / Ki if Ki else None, Kd / Kp if Kd else 0.0
+
+
+def name_the_parallel_form(pid: Class) -> Class:
+    """Make ``PID(Kp=...)`` say where those gains belong."""
+    init = vars(pid)["__init__"]
+
+    @functools.wraps(init)
+    def checked(self: Any, *arguments: Any, **settings: Any) -> None:
+        if any(name.lower() in ("kp", "ki", "kd") for name in settings):
+            raise TypeError(
+                "PID takes Kc, tau_i and tau_d. For three gains, use "
+                "zc.PID.parallel(Kp, Ki, Kd, dt=...)."
+            )
+        init(self, *arguments, **settings)
+
+    pid.__init__ = checked  # type: ignore[misc]
+    return pid
 
 
 def _refuse_nonsense(s: SimpleNamespace) -> None:

@@ -1,11 +1,20 @@
 """Transfer functions as two lists of coefficients in ascending powers of z^-1."""
 
+from typing import Any
+
 import control as ct
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.signal import lfilter
 
 from . import checks
 from .checks import Array
+
+ONE = np.array([1.0])
+DIFFERENCE = np.array([1.0, -1.0])
+# How far a sum of coefficients may be out, as a share of the sum of their sizes:
+ROUNDING = 4 * float(np.finfo(float).eps)  # when they have only been stored
+DERIVED = 1e-13  # when they have been through a design's products and divisions
 
 
 def zinv(b: ArrayLike, a: ArrayLike, dt: float) -> ct.TransferFunction:
@@ -55,7 +64,7 @@ def coefficients(H: ct.TransferFunction) -> tuple[Array, Array]:
 
 
 def _not_causal(missing: int) -> ValueError:
-    samples = "1 sample" if missing == 1 else f"{missing} samples"
+    samples = checks.samples(missing)
     return ValueError(
         f"This system is not causal: its output needs the input {samples} into the future. "
         f"It is missing {samples} of delay, so multiply it by z^-{missing} or redesign it."
@@ -99,3 +108,61 @@ def has_unit_root(p: Array, tolerance: float = 1e-12) -> bool:
 def without_unit_root(p: Array) -> Array:
     """Divide by (1 - z^-1) and drop the remainder."""
     return np.cumsum(p)[:-1]
+
+
+def integrators(p: Array, tolerance: float = DERIVED) -> tuple[int, Array]:
+    """Write p as (1 - z^-1)^count times the rest, and return ``(count, rest)``."""
+    count = 0
+    while has_unit_root(p, tolerance):
+        count, p = count + 1, without_unit_root(p)
+    return count, p
+
+
+def product(*polynomials: Array) -> Array:
+    """Multiply polynomials."""
+    result = ONE
+    for p in polynomials:
+        result = np.convolve(result, p)
+    return result
+
+
+def factor_of(root: complex) -> Array:
+    """Return 1 - root z^-1, times its conjugate if the root is complex."""
+    if root.imag:
+        return np.array([1.0, -2 * root.real, abs(root) ** 2])
+    return np.array([1.0, -root.real])
+
+
+def divide(p: Array, factor: Array) -> Array:
+    """Divide by one ``factor_of`` a root, from the end where rounding errors die away."""
+    size = len(p) - len(factor) + 1
+    if abs(factor[-1]) > 1:
+        return lfilter(ONE, factor[::-1], p[::-1])[:size][::-1]
+    return lfilter(ONE, factor, p)[:size]
+
+
+def one_minus(P: Array, Q: Array, delay: int) -> Array:
+    """Return the numerator of 1 - z^-delay P / Q."""
+    return add(Q, -delayed(P, delay))
+
+
+def first_order(alpha: float) -> tuple[Array, Array]:
+    """Return the numerator and denominator of (1 - α) / (1 - α z^-1)."""
+    return np.array([1 - alpha]), np.array([1.0, -alpha])
+
+
+def substitute(p: Any, w0: Any, w1: Any) -> Any:
+    """Put (1 - x) / (w0 + w1 x) into p, which descends. Clear the fractions; the result ascends."""
+    result, cleared = p[:1], np.ones(1, p.dtype)
+    for c in p[1:]:
+        cleared = np.convolve(cleared, np.array([w0, w1], p.dtype))
+        result = np.convolve(result, np.array([1, -1], p.dtype)) + c * cleared
+    return result
+
+
+def remainder(p: Array, divisor: Array) -> Array:
+    """Divide in descending powers of z. ``np.polydiv`` would drop small entries."""
+    rest, n = p.copy(), len(divisor) - 1
+    for i in range(len(p) - n):
+        rest[i : i + n + 1] -= rest[i] * divisor
+    return rest[-n:]

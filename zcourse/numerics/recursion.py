@@ -2,6 +2,7 @@
 
 import control as ct
 
+from . import checks
 from .polynomials import coefficients
 
 
@@ -12,10 +13,12 @@ class Recursion:
     """
 
     def __init__(self, H: ct.TransferFunction) -> None:
+        H = checks.discrete(H)
         self.b, self.a = coefficients(H)
         self.dt = float(H.dt)
         self._b = [(lag, c) for lag, c in enumerate(self.b.tolist()) if c]
         self._a = [(lag, c) for lag, c in enumerate(self.a.tolist()) if c and lag]
+        self._cost = len(self._b) + len(self._a)
         self._size = max(len(self.b), len(self.a))
         self.reset()
 

@@ -3,13 +3,12 @@
 from collections import Counter
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .checks import Array
-from .polynomials import has_unit_root, trim, without_unit_root
+from .checks import Array, Complex
+from .circle import warn_if_inexact
+from .polynomials import ROUNDING, integrators, trim
 
 MAX_DEGREE = 1000
-ROUNDING = 4 * float(np.finfo(float).eps)
 
 
 def check_degree(degree: int) -> None:
@@ -23,26 +22,23 @@ def check_degree(degree: int) -> None:
 
 def split_unit_roots(p: Array) -> tuple[Array, list[float]]:
     """Divide out every root at 1 or -1. Return what is left, and the roots that were removed."""
-    found = []
+    found: list[float] = []
     for root in (1.0, -1.0):
         signs = root ** np.arange(len(p))
-        p = p * signs
-        while has_unit_root(p, ROUNDING):
-            p = without_unit_root(p)
-            found.append(root)
-        p = p * signs[: len(p)]
+        count, p = integrators(p * signs, ROUNDING)
+        p, found = p * signs[: len(p)], found + [root] * count
     return p, found
 
 
-def plain_roots(p: Array) -> NDArray[np.complex128]:
+def plain_roots(p: Array) -> Complex:
     """Return the roots of p[0] x^n + ... + p[n], where p[0] is not zero unless n is."""
     check_degree(len(p) - 1)
     return (np.roots(p) if len(p) > 2 else -p[1:] / p[:1]).astype(complex)
 
 
-def roots(p: Array) -> NDArray[np.complex128]:
-    """Return the roots in z. An integrator comes out as exactly 1."""
-    rest, exact = split_unit_roots(p)
+def roots(p: Array) -> Complex:
+    """Return the roots in z, leaving out the origin. An integrator comes out as exactly 1."""
+    rest, exact = split_unit_roots(trim(p))
     found = plain_roots(rest)
     for root in (1.0, -1.0):
         found[np.abs(found - root) < 1e-10] = root
@@ -59,6 +55,7 @@ def grouped_roots(p: Array) -> list[tuple[complex, int]]:
     if p.any() and len(p) > len(trim(p)):
         groups[0j] = len(p) - len(trim(p))
     left = plain_roots(rest)
+    warn_if_inexact(trim(p), left)
     while left.size:
         left = left[np.argsort(np.abs(left - left[0]))]
         close = int(np.sum(np.abs(left[:12] - left[0]) <= 0.2 * abs(left[0])))
@@ -71,7 +68,7 @@ def grouped_roots(p: Array) -> list[tuple[complex, int]]:
     return sorted(groups.items(), key=lambda g: (-round(g[0].real, 8), -g[0].imag))
 
 
-def _repeats(p: Array, cluster: NDArray[np.complex128]) -> bool:
+def _repeats(p: Array, cluster: Complex) -> bool:
     """Say whether p and its derivatives vanish, to rounding, in the middle of the cluster."""
     if len(cluster) == 1:
         return True

@@ -4,7 +4,7 @@
 in ``u[n - 1]``. Symbols of your own with those names work too. Any other symbol is a real constant.
 """
 
-from .forward import difference_equation, tustin, z_transform
+from .forward import difference_equation, tustin, z_transform, zoh
 from .inverse import inverse_z, long_division, partial_fractions
 from .symbols import dt, e, n, pulse, s, step, t, u, z
 
@@ -24,4 +24,5 @@ __all__ = [
     "u",
     "z",
     "z_transform",
+    "zoh",
 ]

@@ -6,10 +6,10 @@ from typing import Any
 import sympy as sp
 from sympy.simplify.fu import TR8
 
-from ..numerics import checks
-from ..numerics.latex import Maths
+from ..numerics import checks, latex
 from . import symbols
 from .inverse import inverse_laplace
+from .limits import MAX_POLES, measure, refuse_past
 from .symbols import (
     UserExpression,
     Working,
@@ -25,6 +25,8 @@ from .symbols import (
     z,
 )
 
+MAX_COMBINED = 4  # different poles. Over one denominator, each one more would double the terms
+
 
 def z_transform(f: Any, dt: Any = symbols.dt) -> sp.Expr:
     """Return F(z), the sum of f[n] z^-n from n = 0.
@@ -38,6 +40,11 @@ def z_transform(f: Any, dt: Any = symbols.dt) -> sp.Expr:
     dt : number or symbol
         The sample time at which a signal is sampled.
 
+    Returns
+    -------
+    sympy expression
+        One fraction; or, with more than four different poles, a sum of entries from the table.
+
     Examples
     --------
     >>> z_transform(n)
@@ -46,15 +53,61 @@ def z_transform(f: Any, dt: Any = symbols.dt) -> sp.Expr:
     1/(z*(z - 0.5))
     """
     given = UserExpression(f, "f", _sample_time(dt))
-    f = given.expression
-    if f.has(z):
+    if given.expression.has(z):
         raise ValueError("f already holds z. To go from F(z) to the sequence, use inverse_z.")
-    if f.has(s):
-        f = inverse_laplace(given)
-    f = f.subs(t, n * given.others[0]).rewrite([sp.sinh, sp.cosh], sp.exp)
+    f = inverse_laplace(given) if given.expression.has(s) else given.expression
+    return _transform(given, f, sp.S.One)
 
-    F = sp.factor(given.hide(sp.Add(*map(_switched, _terms(f)))))
-    return given.back(_monic(F, given))
+
+def zoh(G: Any, dt: Any = symbols.dt) -> sp.Expr:
+    """Return the pulse transfer function HG(z) = (1 - z^-1) Z{G(s) / s}.
+
+    Parameters
+    ----------
+    G : sympy expression in s, or continuous transfer function
+        For N whole samples of dead time, multiply the result by ``z**-N``.
+    dt : number or symbol
+        By default the sample time stays a symbol.
+
+    Examples
+    --------
+    >>> zoh(1 / s**2)
+    dt**2*(z + 1)/(2*(z - 1)**2)
+    """
+    if hasattr(G, "delay"):
+        if G.delay:
+            raise ValueError(
+                "This process has dead time, which a formula can hold only as whole samples. Use "
+                "zoh(process.G) * z**-N for N of them, or zc.zoh(process, dt) for any dead time."
+            )
+        G = G.G
+    given = UserExpression(G, "G", _sample_time(dt))
+    top, bottom = fraction(given.expression, s, "G")
+    if sp.degree(top, s) > sp.degree(bottom, s):
+        raise ValueError(
+            "G has more zeros than poles, so a held step would give an infinite output. Add the "
+            "lag that the real process has, or use tustin(G) for a controller."
+        )
+    given.expression /= s
+    return _transform(given, inverse_laplace(given), (z - 1) / z)
+
+
+def _transform(given: UserExpression, f: sp.Expr, factor: sp.Expr) -> sp.Expr:
+    """Return ``factor`` times the transform of a signal in t or n."""
+    f = f.subs(t, n * given.others[0]).rewrite([sp.sinh, sp.cosh], sp.exp)
+    terms, degrees = measure(f)
+    cure = "Transform a shorter expression, or work with numbers."
+    power = max((degree for x, degree in degrees.items() if x.has(n)), default=0)
+    refuse_past(power, MAX_POLES, "The signal holds a power of {}", cure)
+    if not given.expression.has(s):
+        refuse_past(terms, 300, "Multiplied out, the signal has up to {} terms", cure)
+    parts = [factor * part for term in _terms(f) for part in sp.Add.make_args(_switched(term))]
+    poles = {
+        x.base for part in parts for x in part.atoms(sp.Pow) if x.base.is_Add and x.base.has(z)
+    }
+    if len(poles) > MAX_COMBINED:
+        return given.back(sp.Add(*parts))
+    return given.back(_monic(sp.factor(given.hide(sp.Add(*parts))), given))
 
 
 def _sample_time(dt: Any) -> Any:
@@ -187,11 +240,20 @@ def tustin(G: Any, dt: Any = symbols.dt) -> sp.Expr:
     (dt,) = given.others
     polynomials = [sp.Poly(p, s) for p in fraction(given.expression, s, "G")]
     order = max(p.degree() for p in polynomials)
-    top, bottom = (
-        sp.Add(*(c * (2 * z - 2) ** i * (dt * z + dt) ** (order - i) for (i,), c in p.terms()))
-        for p in polynomials
-    )
-    top, bottom = (sp.collect(sp.expand(p), z) for p in (top, bottom))
+    size = (order + 1) * max(measure(p.as_expr())[0] for p in polynomials)
+    cure = "For a high order, work with numbers: zc.discretize(G, dt)."
+    refuse_past(size, 2000, "The result would have some {} terms", cure)
+
+    def cleared(p: sp.Poly) -> sp.Expr:
+        """p(s) times (dt (z + 1))^order."""
+        terms = (
+            sp.expand(c * dt ** (order - i) * weight) * z**j
+            for (i,), c in p.terms()
+            for (j,), weight in (sp.Poly(2 * z - 2) ** i * sp.Poly(z + 1) ** (order - i)).terms()
+        )
+        return sp.collect(sp.expand_mul(sp.Add(*terms)), z)
+
+    top, bottom = map(cleared, polynomials)
     return given.back(top / bottom)
 
 
@@ -220,8 +282,7 @@ def difference_equation(H: Any) -> Working:
     result, parts = sp.S.Zero, []
     for c, signal, lag in terms:
         weight = given.back(sp.cancel(c / a[0]))
-        name = f"{signal}[n-{lag}]" if lag else f"{signal}[n]"
         result += weight * signal[n - lag]
-        parts.append((weight, Maths(name, name)))
+        parts.append((weight, latex.sample(signal, lag)))
     equation = line("u[n] = {}", written_sum(parts))
     return Working(equation.latex, equation.text, result)

@@ -1,5 +1,6 @@
 """Inverting with symbols: long division, and partial fractions in z or in s."""
 
+import math
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from ..numerics import checks, latex
 from ..numerics.latex import Maths
 from ..numerics.roots import grouped_roots
 from .algebra import neat, parts, reciprocal, rectangular
+from .limits import MAX_POLES, refuse_past
 from .symbols import (
     UserExpression,
     Working,
@@ -27,8 +29,6 @@ from .symbols import (
     written_sum,
     z,
 )
-
-MAX_POLES = 20
 
 
 class Pole(NamedTuple):
@@ -149,11 +149,6 @@ def _expand(given: UserExpression) -> Expansion:
         return Expansion(0, {}, [], [])
     delay = next(i for i, c in enumerate(b) if c != 0) if len(b) > len(a) > 1 else 0
     b = b[delay:]
-    if len(a) - 1 > MAX_POLES:
-        raise ValueError(
-            f"F has {len(a) - 1} poles away from z = 0, and the limit for a formula is "
-            f"{MAX_POLES}. Use zc.inverse_z(F, n) for the samples."
-        )
     poles = _poles(given, fraction(F, z, "F")[1], a)
     at_origin = max(len(b) - len(a) + 1, 0)
     if at_origin:
@@ -199,7 +194,12 @@ def inverse_laplace(given: UserExpression) -> sp.Expr:
 
 def _poles(given: UserExpression, bottom: sp.Expr, a: list[sp.Expr]) -> dict[Pole, int]:
     """Find the poles away from z = 0: exactly where possible, and otherwise as decimals."""
+    cure = "Give its symbols values. zc.inverse_z(F, n) and zc.zoh(G, dt) work with numbers."
+    refuse_past(len(a) - 1, MAX_POLES, "It has {} poles away from the origin", cure)
     numeric = all(c.is_number for c in a)
+    if not numeric:
+        terms = sum(len(sp.Add.make_args(c)) for c in a)
+        refuse_past(terms, 100, "Multiplied out, its denominator has {} terms", cure)
     if not (numeric and given.decimal):
         poles: Counter[Pole] = Counter()
         for factor in sp.Mul.make_args(sp.factor(bottom)):
@@ -324,6 +324,11 @@ def long_division(F: Any, terms: int = 5) -> Working:
     given = UserExpression(F, "F")
     terms = checks.whole(terms, "terms", 1, 200)
     b, a = ascending(given.expression, "F")
+    # With several symbols in the denominator, each sample is longer than the one before.
+    symbols = len(sp.Tuple(*a).free_symbols)
+    size = terms * sum(c != 0 for c in a) * math.comb(terms + max(symbols - 1, 0), terms)
+    cure = "Ask for fewer samples, or use zc.inverse_z(F, n) with numbers."
+    refuse_past(size, 10_000, "This division would write some {} terms", cure)
     remainder, a = ([sp.cancel(c / a[0]) for c in p] for p in (b, a))
     remainder += [sp.S.Zero] * (terms + len(a))
 

@@ -11,6 +11,7 @@ from sympy.printing.str import StrPrinter
 
 from ..numerics import checks, latex
 from ..numerics.latex import Maths
+from .limits import MAX_DEGREE, measure, refuse_past
 
 s, z = sp.symbols("s z")
 n = sp.Symbol("n", integer=True, nonnegative=True)
@@ -18,7 +19,6 @@ t = sp.Symbol("t", nonnegative=True)
 dt = sp.Symbol("dt", positive=True)
 e, u = sp.IndexedBase("e"), sp.IndexedBase("u")
 
-MAX_DEGREE = 300
 _BY_NAME = {"s": s, "z": z, "n": n, "k": n, "t": t, "dt": dt}
 
 
@@ -96,7 +96,7 @@ def as_typed(value: float) -> sp.Rational:
 
 
 def _expression(value: Any, name: str) -> sp.Expr:
-    if isinstance(value, ct.LTI):
+    if isinstance(value, ct.LTI) or checks.has_tf(value):
         H = checks.discrete(value, name) if value.dt else checks.continuous(value, name)
         top, bottom = (
             sp.Add(*(float(c) * (z if H.dt else s) ** i for i, c in enumerate(p[0, 0][::-1]) if c))
@@ -159,6 +159,10 @@ def fraction(H: sp.Expr, variable: sp.Symbol, name: str) -> tuple[sp.Expr, sp.Ex
             f"{name} must be a ratio of polynomials in {variable}. Write any dead time as a whole "
             "number of samples, such as z**-3, and multiply by it after the step from s to z."
         )
+    for terms, degrees in map(measure, (top, bottom)):
+        cure = "Give its symbols values, and work with numbers."
+        refuse_past(degrees[variable], 2 * MAX_DEGREE, f"{name} has order {{}}", cure)
+        refuse_past(terms, 1000, f"Multiplied out, {name} has up to {{}} terms", cure)
     return top, bottom
 
 
@@ -225,21 +229,16 @@ def written(x: sp.Expr) -> Maths:
 
 def written_sum(terms: list[tuple[sp.Expr, Maths]]) -> Maths:
     """Write c1 x1 + c2 x2 + ... in the order given, which sympy would not keep."""
-    typeset = text = ""
+    parts = []
     for c, symbol in terms:
-        if c == 0:
-            continue
-        negative = c.could_extract_minus_sign() and not (c.is_Add and not symbol.text)
-        size = -c if negative else c
-        part = written(size)
-        if symbol.text and size.is_Add:
-            part = Maths(rf"\left({part.latex}\right)", f"({part.text})")
-        if symbol.text:
-            both = Maths(rf"{part.latex}\,{symbol.latex}", f"{part.text} {symbol.text}")
-            part = symbol if size == 1 else both
-        sign = (" - " if negative else " + ") if text else "-" * negative
-        typeset, text = typeset + sign + part.latex, text + sign + part.text
-    return Maths(typeset or "0", text or "0")
+        if c != 0:
+            negative = c.could_extract_minus_sign() and not (c.is_Add and not symbol.text)
+            size = -c if negative else c
+            part = written(size)
+            if symbol.text and size.is_Add:
+                part = Maths(rf"\left({part.latex}\right)", f"({part.text})")
+            parts.append((negative, latex.times(part, symbol)))
+    return latex.signed_sum(parts)
 
 
 @dataclass(frozen=True, repr=False)

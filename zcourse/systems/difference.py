@@ -7,10 +7,12 @@ import numpy as np
 
 from ..numerics import checks, latex
 from ..numerics.latex import Maths
+from ..numerics.models import Linear
+from ..numerics.polynomials import zinv
 from ..numerics.recursion import Recursion
 
 
-class DifferenceEquation(Recursion):
+class DifferenceEquation(Recursion, Linear):
     """u[n] = b[0] e[n] + b[1] e[n-1] + ... - a[1] u[n-1] - ..., starting from rest.
 
     It displays as its equation, and ``simulate`` takes it as a controller.
@@ -46,6 +48,10 @@ class DifferenceEquation(Recursion):
             e = checks.number(e, "The input e")
         return super().step(e)
 
+    def tf(self) -> ct.TransferFunction:
+        """Return the transfer function that it runs."""
+        return zinv(self.b, self.a, self.dt)
+
     def to_c(self, name: str, *, precision: str = "float", sketch: bool = False) -> str:
         """Return a self-contained C99 header that runs this equation.
 
@@ -64,8 +70,8 @@ class DifferenceEquation(Recursion):
 
     def _written(self) -> Maths:
         b, a = latex.significant(self.b), latex.significant(self.a)
-        terms = [(-a[i], _sample("u", i)) for i in np.flatnonzero(a).tolist() if i]
-        terms += [(b[i], _sample("e", i)) for i in np.flatnonzero(b).tolist()]
+        terms = [(-a[i], latex.sample("u", i)) for i in np.flatnonzero(a).tolist() if i]
+        terms += [(b[i], latex.sample("e", i)) for i in np.flatnonzero(b).tolist()]
         right = latex.weighted_sum(terms, latex.enough_digits(b, a))
         return Maths(f"u[n] = {right.latex}", f"u[n] = {right.text}")
 
@@ -74,8 +80,3 @@ class DifferenceEquation(Recursion):
 
     def _repr_latex_(self) -> str:
         return self._written()._repr_latex_()
-
-
-def _sample(signal: str, lag: int) -> Maths:
-    name = f"{signal}[n-{lag}]" if lag else f"{signal}[n]"
-    return Maths(name, name)

@@ -8,8 +8,11 @@ import numpy as np
 
 from ..numerics import checks
 from ..numerics.checks import Array
-from ..numerics.polynomials import coefficients, delayed, pad, without_unit_root, zinv
-from .process import Process, in_samples, warn_if_crowded, zoh
+from ..numerics.circle import warn_if_crowded
+from ..numerics.holding import in_samples
+from ..numerics.matching import matched
+from ..numerics.polynomials import coefficients, delayed, pad, substitute, without_unit_root, zinv
+from .process import Process, zoh
 
 METHODS = ("tustin", "backward", "forward", "matched", "zoh", "foh", "impulse")
 
@@ -54,8 +57,7 @@ def discretize(
     """
     G, delay = (G.G, G.delay) if isinstance(G, Process) else (checks.continuous(G), 0.0)
     dt = checks.sample_time(dt)
-    if method not in METHODS:
-        raise ValueError(f"There is no method {method!r:.40}. Choose from {', '.join(METHODS)}.")
+    method = checks.choice(method, "method", METHODS)
     if prewarp is not None and method != "tustin":
         raise ValueError(f"prewarp belongs to method='tustin'. Leave it out for {method!r}.")
     num, den = G.num_array[0, 0], G.den_array[0, 0]
@@ -69,13 +71,13 @@ def discretize(
 
     samples = _whole_samples(delay, dt, method)
     if method == "matched":
-        b, a = _matched(num, den, dt)
+        b, a = matched(num, den, dt)
         poles = np.exp(np.roots(den) * dt)
     else:
         h = dt / 2 if prewarp is None else _warped_half_step(prewarp, dt)
         weights = {"tustin": (h, h), "backward": (dt, 0.0), "forward": (0.0, dt)}[method]
         size = max(len(num), len(den))
-        b, a = (_substitute(delayed(p, size - len(p)), weights) for p in (num, den))
+        b, a = (substitute(delayed(p, size - len(p)), *weights) for p in (num, den))
         if abs(a[0]) <= 1e-14 * np.abs(a).max() and weights[0]:
             raise ValueError(
                 f"G has a pole at s = {1 / weights[0]:g}, which this method sends to infinity, "
@@ -84,15 +86,6 @@ def discretize(
         poles = (1 + weights[1] * np.roots(den)) / (1 - weights[0] * np.roots(den))
     warn_if_crowded(poles, dt)
     return zinv(delayed(b, samples) / a[0], a / a[0], dt)
-
-
-def _substitute(p: Array, weights: tuple[float, float]) -> Array:
-    """Put s = (1 - z^-1) / (w0 + w1 z^-1) into p(s), and clear the fractions."""
-    result, cleared = p[:1].astype(float), np.ones(1)
-    for c in p[1:]:
-        cleared = np.convolve(cleared, weights)
-        result = np.convolve(result, [1, -1]) + c * cleared
-    return result
 
 
 def _warped_half_step(prewarp: Any, dt: float) -> float:
@@ -113,27 +106,6 @@ def _whole_samples(delay: float, dt: float, method: str) -> int:
             "number. Use method='zoh', which is exact for any dead time, or change dt."
         )
     return checks.whole(samples, "The dead time in samples", 0, checks.MAX_DELAY_SAMPLES)
-
-
-def _matched(num: Array, den: Array, dt: float) -> tuple[Array, Array]:
-    b, a = _mapped(num, dt), _mapped(den, dt)
-    at_infinity = len(den) - len(num)
-    for _ in range(at_infinity - 1):
-        b = np.convolve(b, [0.5, 0.5])
-    return delayed(b, int(at_infinity > 0)), a
-
-
-def _mapped(p: Array, dt: float) -> Array:
-    """Swap each factor s - r for 1 - exp(r dt) z^-1, scaled to agree at low frequency."""
-    result = p[:1].astype(complex)
-    for r in np.roots(p):
-        if r.real * dt > 200 or abs(np.expm1(r * dt)) < 1e-9 * min(abs(r * dt), 1):
-            raise ValueError(
-                f"The root at s = {r:.4g} is too fast to match at dt={dt:g}. Use a shorter dt."
-            )
-        scale = r / np.expm1(r * dt) if r else 1 / dt
-        result = scale * np.convolve(result, [1, -np.exp(r * dt)])
-    return result.real
 
 
 def _invariant(num: Array, den: Array, delay: float, dt: float, method: str) -> ct.TransferFunction:

@@ -1,22 +1,23 @@
 """A continuous process with dead time, and how it looks through a hold and a sampler."""
 
-import math
-import warnings
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import control as ct
 import numpy as np
-from scipy.linalg import expm, matrix_balance
+from numpy.typing import ArrayLike
 
 from ..numerics import checks
-from ..numerics.checks import Array, DesignWarning
+from ..numerics.circle import warn_if_crowded
+from ..numerics.holding import hold, pulse_polynomials
 from ..numerics.polynomials import delayed, zinv
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Process:
     """A continuous process G(s) followed by an exact dead time.
+
+    A product with a number, a system in s or another process is a ``Process``: dead times add.
 
     Parameters
     ----------
@@ -29,6 +30,8 @@ class Process:
     --------
     >>> Process(ct.tf([2], [5, 1]), delay=1.5)
     Process(ct.tf([2], [5, 1]), delay=1.5)
+    >>> 3 * Process(ct.tf([2], [5, 1]), delay=1.5) * Process(1, delay=2)
+    Process(ct.tf([6], [5, 1]), delay=3.5)
     """
 
     G: ct.TransferFunction
@@ -44,6 +47,49 @@ class Process:
         object.__setattr__(self, "G", G)
         object.__setattr__(self, "delay", checks.non_negative(self.delay, "The dead time"))
 
+    def frd(self, omega: ArrayLike) -> ct.FrequencyResponseData:
+        """Return G(jω) exp(-jωθ) at the frequencies ``omega``, for ``ct.bode`` and ``ct.nyquist``.
+
+        Warns
+        -----
+        DesignWarning
+            If the frequencies are so far apart that a plot cannot follow the turning phase.
+
+        Examples
+        --------
+        >>> Process(1, delay=2).frd([0.5, 1]).phase.round(3).tolist()
+        [-1.0, -2.0]
+        """
+        omega = np.unique(checks.numbers(omega, "omega"))
+        gap = np.diff(omega, prepend=0.0).max()
+        if gap * self.delay >= np.pi:
+            checks.warn(
+                f"Between two of these frequencies the dead time turns the phase by "
+                f"{np.degrees(gap * self.delay):.0f} degrees, so a plot will miss whole turns. "
+                f"Keep them less than {np.pi / self.delay:.3g} apart, or stop at a lower frequency."
+            )
+        response = self.G(1j * omega) * np.exp(-1j * omega * self.delay)
+        return ct.frd(response, omega, dt=0, sysname="the process")
+
+    def __mul__(self, other: Any) -> "Process":
+        if isinstance(other, Process):
+            return Process(self.G * other.G, self.delay + other.delay)
+        if checks.in_z(other) or checks.has_tf(other):
+            raise ValueError(
+                "A controller in z acts on a process through a hold. Multiply it by "
+                "zc.zoh(process, dt), or pass the two to zc.margins(controller, process)."
+            )
+        return Process(self.G * checks.continuous(other, "A factor of a process"), self.delay)
+
+    __rmul__ = __mul__
+    __array_ufunc__ = None  # so that a numpy number leaves the product to this class
+
+    def __truediv__(self, other: Any) -> "Process":
+        return Process(self.G / checks.continuous(other, "A divisor of a process"), self.delay)
+
+    def __neg__(self) -> "Process":
+        return self * -1
+
     def __repr__(self) -> str:
         num, den = (
             ", ".join(f"{c:.6g}" for c in p[0, 0]) for p in (self.G.num_array, self.G.den_array)
@@ -56,62 +102,17 @@ def as_process(process: Any) -> Process:
     return process if isinstance(process, Process) else Process(process)
 
 
-def in_samples(time: float, dt: float) -> tuple[int, float]:
-    """Split a time into whole samples and a fraction of one. 0.3 / 0.1 gives (3, 0)."""
-    ratio = time / dt
-    if abs(ratio - round(ratio)) <= 1e-12 * max(ratio, 1.0):
-        return round(ratio), 0.0
-    return math.floor(ratio), ratio - math.floor(ratio)
-
-
-class Held(NamedTuple):
-    """The exact motion of a process whose input is held for each step. With N = ``delay``::
-
-    x[i+1] = Phi x[i] + new u[i-N] + old u[i-N-1]
-    y[i]   = C x[i] + D (u[i-N-1] if late else u[i-N])
-
-    A fraction of a step of dead time (``late``) lets the old input act for part of each step.
-    """
-
-    Phi: Array
-    new: Array
-    old: Array
-    C: Array
-    D: float
-    delay: int
-    late: bool
-
-
-def hold(process: Process, dt: float, points: int = 1) -> Held:
-    """Advance ``process`` by matrix exponentials, in steps of ``dt / points``."""
-    if process.delay / dt > checks.MAX_DELAY_SAMPLES:
-        raise ValueError(
-            f"The dead time is {process.delay / dt:.3g} samples, and the limit is "
-            f"{checks.MAX_DELAY_SAMPLES:,}. Use a longer dt, and the same time unit for both."
-        )
-    # Time is counted in samples, which keeps the matrices well scaled at any dt.
-    num, den = process.G.num_array[0, 0], process.G.den_array[0, 0]
-    n = len(den) - 1
-    scale = dt ** np.arange(n + 1) / den[0]
-    b, a = delayed(num, n + 1 - len(num)) * scale, den * scale
-    M = np.eye(n + 1, k=1)  # the companion form, with the held input as one more state
-    if n:
-        M[n - 1, :n] = -a[:0:-1]
-    M, (units, _) = matrix_balance(M, permute=False, separate=True)
-    C = (b - b[0] * a)[:0:-1] * units[:n] / units[n]
-
-    delay, fraction = in_samples(process.delay, dt / points)
-    with np.errstate(over="ignore", invalid="ignore"):
-        rest = expm(M * (1 - fraction) / points)
-        start = expm(M * fraction / points) if fraction else np.eye(n + 1)
-        Phi, old = rest[:n, :n] @ start[:n, :n], rest[:n, :n] @ start[:n, n]
-    if not np.isfinite(Phi).all():
-        raise ValueError(f"This unstable process overflows within dt={dt:g}. Use a shorter dt.")
-    return Held(Phi, rest[:n, n], old, C, float(b[0]), delay, fraction > 0)
-
-
 def zoh(process: Process | ct.TransferFunction, dt: float) -> ct.TransferFunction:
     """Return the pulse transfer function HG(z): zero-order hold, process, sampler.
+
+    A held sample is a step, less the same step one sample later. So, as lesson 6 derives::
+
+        HG(z) = (1 - z^-1) Z{ G(s) exp(-θs) / s }
+
+    ``zc.symbolic.zoh`` works that out by partial fractions. In numbers, partial fractions lose
+    their digits when two poles are close, so this function takes another way to the same result.
+    Each pole p becomes exp(p Δt), which gives the denominator A. A matrix exponential gives the
+    exact response to one held pulse, which is the series of HG, and the numerator is B = A HG.
 
     It is exact at the samples, for whole and for fractional dead time.
 
@@ -129,28 +130,6 @@ def zoh(process: Process | ct.TransferFunction, dt: float) -> ct.TransferFunctio
     """
     process, dt = as_process(process), checks.sample_time(dt)
     held = hold(process, dt)
-    poles = np.exp(np.roots(process.G.den_array[0, 0]) * dt)
-    a = np.atleast_1d(np.poly(poles).real)
+    B, A, poles = pulse_polynomials(process, held, dt)
     warn_if_crowded(poles, dt)
-
-    # B = A * HG, and the series of HG is the response to one pulse.
-    pulse = [0.0 if held.late else held.D, held.C @ held.new + (held.D if held.late else 0.0)]
-    x = held.Phi @ held.new + held.old
-    for _ in poles:
-        pulse.append(held.C @ x)
-        x = held.Phi @ x
-    b = np.convolve(a, np.array(pulse, dtype=float))[: len(a) + held.late]
-    return zinv(delayed(b, held.delay), a, dt)
-
-
-def warn_if_crowded(poles: np.ndarray, dt: float) -> None:
-    """Warn when rounding the polynomial with these roots could change its gain by 0.1 %."""
-    moving = poles[np.abs(poles - 1) > 1e-14]
-    if np.prod(np.abs(1 - moving) / (1 + np.abs(moving))) < 1e3 * np.finfo(float).eps:
-        warnings.warn(
-            f"At dt={dt:g} the poles crowd so close to z = 1 that a polynomial cannot hold them: "
-            "this transfer function may have the wrong gain or look unstable. Use a longer dt. "
-            "zc.simulate is not affected, because it keeps the process in state space.",
-            DesignWarning,
-            stacklevel=3,
-        )
+    return zinv(delayed(B, held.delay), A, dt)

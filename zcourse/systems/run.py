@@ -27,6 +27,9 @@ class Run:
         the controller saw it, after noise and the ADC.
     diverged : bool
         The output ran away and the run ended early. Its measures are then infinite.
+    samples_only : bool
+        The process was given in z, so ``t`` and ``y`` hold only the samples. The measures cannot
+        see between them: the integrals join them with straight lines, and ``ripple`` is NaN.
     """
 
     t: Array
@@ -39,29 +42,41 @@ class Run:
     dt: float
     diverged: bool
     _terms: list[Any] = field(default_factory=list)
+    samples_only: bool = False
 
     @property
     def overshoot(self) -> float:
-        """How far y passes the final set point, in percent of it. NaN if that is zero."""
-        if self.rk[-1] == 0:
+        """How far y passes the set point after its last step, in percent of that step.
+
+        It is NaN if the set point stays at zero.
+        """
+        start, step = self._last_step()
+        if step == 0:
             return math.nan
-        return self._measure(max(0.0, 100 * ((self.y / self.rk[-1]).max() - 1)))
+        # If y had not yet followed the step before, it comes from the other side.
+        side = np.sign(self.rk[-1] - self.y[start - 1] if start else step) or np.sign(step)
+        past = side * (self.y[start:] - self.rk[-1])
+        return self._measure(max(0.0, 100 * past.max() / abs(step)))
 
     @property
     def settling_time(self) -> float:
-        """When y comes within 2 % of the final set point for good; infinite if it does not.
+        """How long y takes, after the last step of the set point, to stay within 2 % of that step.
 
-        If that set point is zero, the band is 2 % of the largest error.
+        It is infinite if y does not. If the set point stays at zero, the band is 2 % of the largest
+        error.
         """
-        error = np.abs(self.y - self.rk[-1])
-        band = SETTLING_BAND * (abs(self.rk[-1]) or error.max())
+        start, step = self._last_step()
+        t, error = self.t[start:] - self.t[start], np.abs(self.y[start:] - self.rk[-1])
+        band = SETTLING_BAND * (abs(step) or error.max())
         outside = np.flatnonzero(error > band)
         if outside.size == 0:
             return self._measure(0.0)
         i = outside[-1]
-        if self.t[i] >= self.t[-1] - self.dt:  # it may only be passing through the band
+        if t[i] >= t[-1] - self.dt:  # it may only be passing through the band
             return math.inf
-        return self._measure(np.interp(-band, -error[i : i + 2], self.t[i : i + 2]))
+        if self.samples_only:
+            return self._measure(t[i + 1])
+        return self._measure(np.interp(-band, -error[i : i + 2], t[i : i + 2]))
 
     @property
     def iae(self) -> float:
@@ -81,6 +96,8 @@ class Run:
     @property
     def ripple(self) -> float:
         """The furthest that y strays outside the range of the two samples on either side."""
+        if self.samples_only:
+            return self._measure(math.nan)
         if len(self.tk) < 2:
             return math.inf
         between = self.y[:-1].reshape(len(self.tk) - 1, -1)
@@ -109,10 +126,23 @@ class Run:
     def __repr__(self) -> str:
         if self.diverged:
             return f"Run(diverged at t = {self.tk[-1]:g}: the loop is unstable)"
+        only = " and nothing between them" * self.samples_only
         return (
-            f"Run({len(self.tk)} samples, overshoot {self.overshoot:.1f} %, "
+            f"Run({len(self.tk)} samples{only}, overshoot {self.overshoot:.1f} %, "
             f"settling time {self.settling_time:.3g}, IAE {self.iae:.3g})"
         )
+
+    def _last_step(self) -> tuple[int, float]:
+        """Where on the fine grid the last step of the set point starts, and its size.
+
+        A ramp counts as one step. From rest, the first set point is a step from zero.
+        """
+        changes = np.diff(self.rk, prepend=0.0)
+        if not changes.any():
+            return 0, 0.0
+        last = np.flatnonzero(changes)[-1]
+        first = np.flatnonzero(np.append(0, changes[:last]) * changes[last] <= 0)[-1]
+        return int(np.searchsorted(self.t, self.tk[first])), changes[first : last + 1].sum()
 
     def _measure(self, value: Any) -> float:
         return math.inf if self.diverged else float(value)

@@ -1,23 +1,22 @@
 """A digital controller around a continuous process, exact between the samples too."""
 
-import math
-from collections.abc import Sequence
-from itertools import chain, count
+from functools import partial
 from typing import Any
 
 import control as ct
 import numpy as np
 
 from ..numerics import checks
-from ..numerics.checks import Array
+from ..numerics.checks import Array, Limits
+from ..numerics.circle import warn_if_inexact
 from ..numerics.driver import Driver, as_filter, sample_time_of
-from ..numerics.signals import Signal, quantise, sampled
-from .process import Process, as_process, in_samples
+from ..numerics.fast_loop import close_loop
+from ..numerics.polynomials import coefficients
+from ..numerics.run_limits import RUNAWAY, gain_of, has_diverged, size_of_run
+from ..numerics.signals import Signal, sampled, warn_if_too_fast
+from ..numerics.stepper import Stepper
+from .process import Process, as_process
 from .run import Run
-from .stepper import Stepper
-
-MAX_POINTS = 20_000_000
-RUNAWAY = 1e6  # times the largest input: past this, the loop has diverged
 
 
 def simulate(
@@ -31,7 +30,8 @@ def simulate(
     load_path: Process | ct.TransferFunction | None = None,
     feedforward: ct.TransferFunction | float | None = None,
     load_sensor: ct.TransferFunction | float = 1.0,
-    limits: Sequence[float | None] | None = None,
+    sensor: Process | ct.TransferFunction | float | None = None,
+    limits: Limits = None,
     adc: float | None = None,
     dac: float | None = None,
     noise: Signal = 0.0,
@@ -40,14 +40,26 @@ def simulate(
 ) -> Run:
     """Run the loop from rest: at each t = n dt, read y, compute u and hold it.
 
+    It stands for this plain loop, in which Phi and Gamma carry the state x of the process exactly
+    across one sample, and C reads y from it::
+
+        for n in range(samples):
+            y[n] = C @ x
+            u[n] = np.clip(controller.step(r[n], y[n] + noise[n]), low, high)
+            x = Phi @ x + Gamma * (u[n - N] + load[n - N] if n >= N else 0)
+
+    The code does the same sums faster, for any dead time, and finds y between the samples too.
+
     Parameters
     ----------
-    process : Process or continuous system
+    process : Process, or system in s or z
+        One in z gives y at the samples only.
     controller
         A discrete transfer function from e to u; a gain; an object with ``.step(r, y)`` and
         ``.dt``; a function ``f(r, y)`` or ``f(e)``; or ``None`` for no feedback. An object is
         copied and reset, so yours is left as it was. A function is not: any variables that it
-        keeps between calls carry over into the next run.
+        keeps between calls carry over into the next run. If the names of its arguments leave in
+        doubt what it expects, a warning says what it was given.
     t_end : float
         The run ends at the last sample at or before this time.
     dt : float, optional
@@ -55,16 +67,19 @@ def simulate(
     setpoint, load : number, array or function of time
         A number is a step at t = 0. An array has one value a sample, and its last is held.
         A load that is a function also varies between the samples, on the fine grid.
-    load_path : Process or continuous system, optional
+    load_path : Process, or system in s or z, optional
         From the load to the output. Without it the load adds to the input of the process.
     feedforward, load_sensor : discrete transfer function or gain
         Gf and HGt: ``feedforward * load_sensor * load`` is added to u, ahead of the limits.
+    sensor : continuous system, optional
+        Between y and the sampler, such as a lag or an anti-alias filter.
     limits : (low, high), optional
         What the actuator can deliver.
     adc, dac : float, optional
         The size of one step of each converter: its span divided by ``2**bits``.
     noise : number, array or function of time
         Added to the measurement. A number is the standard deviation of white noise.
+        A function of time enters ahead of the ``sensor``, which filters it.
     seed : int
         The same seed gives the same noise.
     points : int, optional
@@ -73,8 +88,8 @@ def simulate(
     Returns
     -------
     Run
-        The signals, their measures and ``.plot()``. An unstable loop is not an error: once the
-        output passes a million times the largest input, the run ends with ``.diverged`` set.
+        The signals, their measures and ``.plot()``. An unstable loop is not an error: once a
+        runaway passes a million times the largest input, the run ends with ``.diverged`` set.
 
     Examples
     --------
@@ -82,143 +97,107 @@ def simulate(
     >>> print(f"{run.yk[-1]:.6f}")
     0.867380
     """
-    process = as_process(process)
-    path = None if load_path is None else as_process(load_path)
     dt = checks.shared_sample_time(
         controller=sample_time_of(controller, "The controller"),
+        process=sample_time_of(process, "The process") if checks.in_z(process) else None,
+        load_path=sample_time_of(load_path, "load_path") if checks.in_z(load_path) else None,
         feedforward=sample_time_of(feedforward, "feedforward"),
         load_sensor=sample_time_of(load_sensor, "load_sensor"),
         simulate=dt,
     )
-    samples, m = _size(checks.positive(t_end, "t_end"), dt, points)
-    tk = np.arange(samples) * dt
-    t = (np.arange(samples * m) / m) * dt
+    driver = Driver(controller, dt)
+    paths = [_path(process, "The process", dt)]
+    paths += [] if load_path is None else [_path(load_path, "load_path", dt)]
+    samples_only = any(map(checks.in_z, paths))
+    if controller is not None and checks.in_z(paths[0]) and coefficients(paths[0])[0][0]:
+        checks.warn(
+            "This process in z answers u[n] in y[n], but the loop reads y before it changes u, so "
+            "that part shows one sample late. Is a factor z^-1 missing?"
+        )
+    shown, sensed = (paths, paths) if sensor is None else _with_sensor(paths, sensor)
+    t_end = checks.positive(t_end, "t_end")
+    samples, m = size_of_run(t_end, dt, 1 if samples_only else points, sensed, driver.cost)
+    tk, t = np.arange(samples) * dt, (np.arange(samples * m) / m) * dt
 
     rk, load_k = sampled(setpoint, tk, "setpoint"), sampled(load, tk, "load")
-    if callable(load):
+    if callable(load) and not samples_only:
         fine_load = sampled(load, t + dt / m / 2, "load").reshape(samples, m)
     else:
         fine_load = np.broadcast_to(load_k[:, None], (samples, m))
-    if callable(noise) or np.ndim(noise):
+    if callable(noise) and sensor is not None:
+        warn_if_too_fast(noise, t, "noise")
+        nk = simulate(sensor, None, t_end, dt=dt, load=noise, points=m).yk
+    elif callable(noise) or np.ndim(noise):
         nk = sampled(noise, tk, "noise")
     else:
         nk = checks.non_negative(noise, "noise") * np.random.default_rng(seed).normal(size=samples)
-    fk = np.zeros(samples)
-    if feedforward is not None:
-        Gf, Gt = as_filter(feedforward, "feedforward"), as_filter(load_sensor, "load_sensor")
-        fk = np.array([Gf(Gt(value)) for value in load_k.tolist()])
+    fk = _feedforward(feedforward, load_sensor, load_k, dt)
 
     with np.errstate(over="ignore", invalid="ignore"):
-        stepper = Stepper(process, path, fine_load, dt)
-        size = max(1.0, *(np.abs(v).max() for v in (rk, nk, load_k * _gain(path or process))))
-        yk, measured, uk, terms = _loop(
+        stepper = Stepper(sensed, fine_load, dt)
+        size = max(1.0, *(np.abs(v).max() for v in (rk, nk, load_k * gain_of(paths[-1]))))
+        yk, measured, uk, terms = close_loop(
             stepper,
-            Driver(controller),
+            driver,
             (rk, nk, fk),
             checks.bounds(limits),
             None if adc is None else checks.positive(adc, "adc"),
             None if dac is None else checks.positive(dac, "dac"),
             RUNAWAY * size,
+            partial(has_diverged, sensed),
         )
         done = len(uk)
-        y = stepper.output(done)[: (done - 1) * m + 1]
+        view = stepper if sensor is None else Stepper(shown, fine_load, dt)
+        y = view.output(stepper.rows[:done])[: (done - 1) * m + 1]
+    at_samples = np.array(yk) if sensor is None else y[::m]
     return Run(
         t=t[: len(y)],
-        y=y,
+        y=at_samples if samples_only else y,
         tk=tk[:done],
-        yk=np.array(yk),
+        yk=at_samples,
         uk=np.array(uk),
         rk=rk[:done],
         measured=np.array(measured),
         dt=dt,
         diverged=done < samples,
         _terms=terms,
+        samples_only=samples_only,
     )
 
 
-def _size(t_end: float, dt: float, points: int | None) -> tuple[int, int]:
-    """Return the number of samples, and of fine steps in each."""
-    if points is None:
-        m = int(min(max(2000 * dt / t_end, 10), 100))
-    else:
-        m = checks.whole(points, "points", 1, 1000)
-    if t_end / dt * m > MAX_POINTS:
+def _path(system: Any, name: str, dt: float) -> Process | ct.TransferFunction:
+    if not checks.in_z(system):
+        return as_process(system)
+    HG = checks.discrete(system, name, dt)
+    warn_if_inexact(coefficients(HG)[1], name="a process that is given in z")
+    return HG
+
+
+def _with_sensor(paths: list[Any], sensor: Any) -> tuple[list[Process], list[Process]]:
+    """Return the paths to y and to the sampler. They get the same poles, and so share a state."""
+    if any(map(checks.in_z, [*paths, sensor])):
         raise ValueError(
-            f"This run needs {t_end / dt:.3g} samples of {m} points each, and the limit is "
-            f"{MAX_POINTS:,} points. Use a shorter t_end or a longer dt."
+            "A sensor acts between the samples, so it and the process must both be in s. "
+            "Multiply the controller by a digital filter."
         )
-    steps, _ = in_samples(t_end, dt)
-    if steps == 0:
-        raise ValueError(f"t_end={t_end:g} is less than one sample (dt={dt:g}). Run for longer.")
-    return steps + 1, m
+    H = as_process(sensor)
+    if H.delay:
+        raise ValueError(
+            "The sensor cannot have dead time. Add it to the dead time of the process: the loop "
+            "is the same, and y is only shown later."
+        )
+    poles = H.G.den_array[0, 0]
+    return [path * ct.tf(poles, poles) for path in paths], [path * H for path in paths]
 
 
-def _gain(process: Process) -> float:
-    """The low-frequency gain, leaving out any poles and zeros at s = 0."""
-    num, den = (p[0, 0][p[0, 0] != 0] for p in (process.G.num_array, process.G.den_array))
-    return float(num[-1] / den[-1]) if num.size else 0.0
-
-
-def _loop(
-    stepper: Stepper,
-    driver: Driver,
-    inputs: tuple[Array, Array, Array],
-    limits: tuple[float, float],
-    adc: float | None,
-    dac: float | None,
-    runaway: float,
-) -> tuple[list[float], list[float], list[float], list[Any]]:
-    """Close the loop, and return y, the measurement, u and the controller's terms by sample."""
-    step, track, controller = driver.step, driver.track, driver.controller
-    adds_feedforward = driver.adds_feedforward and inputs[2].any()
-    has_terms = hasattr(controller, "terms")
-    (low, high), (on_old, on_new) = limits, stepper.direct
-    advance, old, new = stepper.advance.dot, stepper.order + 1, stepper.order + 2
-    following = chain(stepper.rows[1:, :old], [np.empty(old)])
-    # The rows again, end to end: single numbers are much quicker to reach without numpy.
-    cells, starts = stepper.rows.data.cast("B").cast("d"), count(0, stepper.rows.shape[1])
-    yk: list[float] = []
-    measured: list[float] = []
-    terms: list[Any] = []
-    delay = min(stepper.delay, len(stepper.rows))
-    u_line = [0.0] * (delay + 1)  # u[k] is u_line[k + delay + 1]
-
-    signals = (signal.tolist() for signal in (*inputs, stepper.direct_load))
-    for k, i, r, noise, f, y, row, next_row in zip(
-        count(), starts, *signals, stepper.rows, following
-    ):
-        y += cells[i] + on_old * u_line[k]
-        if on_new:
-            y += on_new * u_line[k + 1]
-        if k and not -runaway < y < runaway:
-            break
-        seen = quantise(y + noise, adc) if adc else y + noise
-        move = step(r, seen, feedforward=f) if adds_feedforward else step(r, seen)
-        if type(move) is not float or move != move:
-            move = _checked_move(move, k)
-        u = move if adds_feedforward else move + f
-        if dac and math.isfinite(u):
-            u = quantise(u, dac)
-        u = low if u < low else high if u > high else u
-        if not -1e300 < u < 1e300:
-            if k:
-                break
-            raise ValueError(f"The controller's first move is {u}. Look for a division by zero.")
-        if track:
-            track(u if adds_feedforward else u - f)
-        if has_terms:
-            terms.append(controller.terms)
-        yk.append(y)
-        measured.append(seen)
-        u_line.append(u)
-        cells[i + old], cells[i + new] = u_line[k], u_line[k + 1]
-        advance(row, next_row)
-    return yk, measured, u_line[delay + 1 :], terms
-
-
-def _checked_move(move: Any, k: int) -> float:
-    if move is None:
-        raise TypeError("The controller returned None. End your function with `return u`.")
-    if isinstance(move, float) and math.isinf(move):
-        return float(move)
-    return checks.number(move, f"The controller's output at sample {k}")
+def _feedforward(Gf: Any, HGt: Any, load: Array, dt: float) -> Array:
+    """Return what feedforward adds to u at each sample."""
+    if Gf is None:
+        if not (isinstance(HGt, int | float) and HGt == 1):
+            checks.warn(
+                "load_sensor measures the load for feedforward=, which is not given, so it does "
+                "nothing. For a sensor on y, use sensor=."
+            )
+        return np.zeros(len(load))
+    act, measure = as_filter(Gf, "feedforward", dt), as_filter(HGt, "load_sensor", dt)
+    return np.array([act(measure(value)) for value in load.tolist()])

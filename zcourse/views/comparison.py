@@ -1,6 +1,5 @@
 """Several controllers on one process: outputs, moves, poles and a table of measures."""
 
-import html
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,8 +11,11 @@ from IPython.display import display
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..numerics.cancellation import ON_CIRCLE, Roots, loop_poles
-from ..systems.process import Process, zoh
+from ..numerics import checks
+from ..numerics.checks import Complex
+from ..numerics.grid import Grid, Tabulated
+from ..numerics.loop_poles import loop_poles
+from ..systems.process import Process, as_process
 from ..systems.run import Run
 from ..systems.simulator import simulate
 from . import readouts
@@ -27,7 +29,7 @@ REACH = 2.0  # a pole further out than this is drawn as an arrow at the edge
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Tabulated):
     """What ``compare`` returns. A notebook shows its figure and table; ``print`` gives the table.
 
     Attributes
@@ -41,7 +43,7 @@ class Comparison:
     """
 
     runs: dict[str, Run]
-    poles: dict[str, Roots]
+    poles: dict[str, Complex]
     _time_unit: str
 
     def plot(self) -> Figure:
@@ -80,14 +82,17 @@ class Comparison:
         edge = 1.15 * min(largest, REACH)
         ax.set(xlim=(-edge, edge), ylim=(-edge, edge), title="closed-loop poles")
 
-    def _rows(self) -> list[list[str]]:
+    def _grid(self) -> Grid:
         rows = [{"design": name} | self._measures(name) for name in self.runs]
-        return [list(rows[0]), *(list(row.values()) for row in rows)]
+        only = any(run.samples_only for run in self.runs.values())
+        note = "The process is in z, so these measures see the samples only." * only
+        align = "<" + ">" * (len(rows[0]) - 1)
+        return Grid([list(row.values()) for row in rows], align, list(rows[0]), note)
 
     def _measures(self, name: str) -> dict[str, str]:
         run = self.runs[name]
         row = readouts.measures(run, self._time_unit)
-        if all(other.rk[-1] == 0 for other in self.runs.values()):
+        if not any(other.rk.any() for other in self.runs.values()):
             del row["overshoot"]
         values = {
             "peak |y|": np.abs(run.y).max(),
@@ -97,33 +102,8 @@ class Comparison:
             "movement": run.movement,
         }
         row |= {key: "-" if run.diverged else _rounded(value) for key, value in values.items()}
-        row["largest |pole|"] = "-"
-        if name in self.poles:
-            radius = np.abs(self.poles[name]).max(initial=0.0)
-            verdict = " (unstable)" if radius > 1 else ""
-            if math.isclose(radius, 1, abs_tol=ON_CIRCLE):
-                verdict = " (marginal)"
-            row["largest |pole|"] = f"{radius:.3f}{verdict}"
-        return row
-
-    def __repr__(self) -> str:
-        rows = self._rows()
-        first, *widths = (max(map(len, column)) for column in zip(*rows))
-        return "\n".join(
-            "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows
-        )
-
-    def _repr_html_(self) -> str:
-        head, *rows = ([html.escape(cell) for cell in row] for row in self._rows())
-        top = "".join(f'<th scope="col">{cell}</th>' for cell in head)
-        body = "".join(
-            f'<tr><th scope="row">{name}</th>{"".join(f"<td>{c}</td>" for c in cells)}</tr>'
-            for name, *cells in rows
-        )
-        return (
-            '<table class="tex2jax_ignore mathjax_ignore">'
-            f"<thead><tr>{top}</tr></thead><tbody>{body}</tbody></table>"
-        )
+        known = name in self.poles
+        return row | {"largest |pole|": readouts.largest_pole(self.poles[name]) if known else "-"}
 
     def _ipython_display_(self) -> None:
         display(self.plot())
@@ -132,6 +112,8 @@ class Comparison:
 
 def _rounded(value: float) -> str:
     """Three significant figures, with rounding noise shown as zero."""
+    if math.isnan(value):
+        return "unknown"
     return f"{value:.0f}" if 100 <= value < 1e6 else f"{round(value, 9):.3g}"
 
 
@@ -147,8 +129,9 @@ def compare(
 
     Parameters
     ----------
-    process : Process or continuous system
-        The true process, which may differ from the model behind each design.
+    process : Process, or system in s or z
+        The true process, which may differ from the model behind each design. One in z gives y at
+        the samples only.
     controllers : dict
         Up to six, by name. Each is anything that ``simulate`` accepts.
     t_end : float
@@ -189,15 +172,22 @@ def compare(
         except (TypeError, ValueError) as error:
             error.add_note(f"This happened while running the design {name!r}.")
             raise
-        if (found := _poles(process, controller, runs[name].dt)) is not None:
+        if (found := _poles(process, options.get("sensor"), controller, runs[name].dt)) is not None:
             poles[name] = found
     return Comparison(runs, poles, time_unit)
 
 
-def _poles(process: Process | ct.TransferFunction, controller: Any, dt: float) -> Roots | None:
-    if getattr(process, "delay", 0) > MAX_POLES * dt:
-        return None
+def _poles(process: Any, sensor: Any, controller: Any, dt: float) -> Complex | None:
+    if checks.in_z(process):
+        delay = len(checks.discrete(process, "HG", dt).den_array[0, 0]) - 1
+    else:
+        process = as_process(process) if sensor is None else as_process(process) * sensor
+        delay = process.delay / dt
     try:
-        return loop_poles(zoh(process, dt), 0.0 if controller is None else controller)
+        return (
+            None
+            if delay > MAX_POLES
+            else loop_poles(process, 0.0 if controller is None else controller, dt)
+        )
     except (TypeError, ValueError):  # it ran, but has no transfer function, or too many poles
         return None

@@ -62,11 +62,16 @@ def draw_runs(top: Axes, bottom: Axes, runs: Mapping[str, Run]) -> None:
     )
     for i, (name, run) in enumerate(runs.items()):
         label = plain(name or "output") + (" (diverged)" if run.diverged else "")
-        top.plot(run.t, run.y, color=f"C{i}", label=label)
-        if len(run.tk) <= MAX_DOTS:
+        if run.samples_only:  # the thin dotted line only leads the eye
+            dot = "o" if len(run.tk) <= MAX_DOTS else "."
+            top.plot(run.tk, run.yk, f"{dot}:", lw=0.8, color=f"C{i}", label=label)
+        else:
+            top.plot(run.t, run.y, color=f"C{i}", label=label)
+        if len(run.tk) <= MAX_DOTS and not run.samples_only:
             top.plot(run.tk, run.yk, "o", color=f"C{i}", label=None if name else "samples")
         bottom.plot(np.r_[0, run.tk], np.r_[0, run.uk], color=f"C{i}", drawstyle="steps-post")
-    top.set_ylabel("output y")
+    only = any(run.samples_only for run in runs.values())
+    top.set_ylabel("output y" + "\n(samples only)" * only)
     bottom.set_ylabel("held input u")
     legend(top, columns=4 if max(len(str(name)) for name in runs) < 17 else 3)
 

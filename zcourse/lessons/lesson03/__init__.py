@@ -1,0 +1,5 @@
+"""Lesson 3: The Z-transform."""
+
+PART = "From signals to code"
+YOU_LEARN_TO = "turn sequences into algebra, and back"
+FOLLOWS = "13.3"

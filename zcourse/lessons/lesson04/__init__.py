@@ -1,0 +1,5 @@
+"""Lesson 4: Tustin's method."""
+
+PART = "From signals to code"
+YOU_LEARN_TO = "turn an analogue controller into a digital one"
+FOLLOWS = "13.4"

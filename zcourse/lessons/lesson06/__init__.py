@@ -1,0 +1,5 @@
+"""Lesson 6: Pulse transfer functions."""
+
+PART = "From signals to code"
+YOU_LEARN_TO = "model a sampled loop exactly; test its stability"
+FOLLOWS = ""

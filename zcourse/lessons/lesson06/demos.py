@@ -13,10 +13,10 @@ from zcourse.live.controls import choice, slider
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
 from zcourse.numerics.checks import Array, Complex
+from zcourse.numerics.holding import in_samples
 from zcourse.numerics.locus import closed_loop_poles, locus
 from zcourse.numerics.polynomials import leading_zeros
 from zcourse.systems.margins import Margins
-from zcourse.systems.process import in_samples
 from zcourse.views.style import GREY, unit_circle
 
 __all__ = ["pulse_transfer_function", "stability_triangle", "locus_and_response"]

@@ -1,0 +1,5 @@
+"""Lesson 10: Direct synthesis."""
+
+PART = "Designs that use a model"
+YOU_LEARN_TO = "choose a response, and solve for the controller"
+FOLLOWS = "26.3"

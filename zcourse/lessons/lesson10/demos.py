@@ -3,12 +3,12 @@
 import numpy as np
 
 import zcourse as zc
-from zcourse.lessons.shared import largest, show_run, travel, two_lags
+from zcourse.lessons.shared import show_run, travel, two_lags
 from zcourse.live.controls import choice, slider, toggle
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
-from zcourse.numerics.cancellation import loop_poles
-from zcourse.views.readouts import measures
+from zcourse.numerics.loop_poles import loop_poles
+from zcourse.views.readouts import largest_pole, measures
 
 __all__ = ["gamma_and_ripple", "deadbeat_effort", "synthesis_model_error"]
 
@@ -100,7 +100,7 @@ def synthesis_model_error() -> LiveFigure:
         plane.poles(poles, "closed-loop poles", color="C3")
         return {
             "the model": "K = 1, τ = 5 s, θ = 2 s",
-            "largest pole": largest(poles),
+            "largest pole": largest_pole(poles),
             "valve travel": travel(run),
         }
 

@@ -7,12 +7,12 @@ import control as ct
 from matplotlib.axes import Axes
 
 import zcourse as zc
-from zcourse.lessons.shared import largest, show_run, travel, two_lags
+from zcourse.lessons.shared import show_run, travel, two_lags
 from zcourse.live.controls import slider, toggle
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
-from zcourse.numerics.cancellation import loop_poles
-from zcourse.views.readouts import measures
+from zcourse.numerics.loop_poles import loop_poles
+from zcourse.views.readouts import largest_pole, measures
 from zcourse.views.style import GREY
 
 __all__ = ["dahlin_ringing", "five_designs", "moving_zero"]
@@ -20,7 +20,7 @@ __all__ = ["dahlin_ringing", "five_designs", "moving_zero"]
 
 def _cured(HG: ct.TransferFunction, lam: float) -> ct.TransferFunction:
     with warnings.catch_warnings(action="ignore", category=zc.DesignWarning):
-        return zc.remove_ringing(zc.dahlin(HG, lam), poles=HG.zeros())
+        return zc.remove_ringing(zc.dahlin(HG, lam), HG, poles=HG.zeros())
 
 
 def dahlin_ringing() -> LiveFigure:
@@ -150,7 +150,7 @@ def moving_zero() -> LiveFigure:
             top.output(run, name, f"C{i}")
             bottom.input(run, color=f"C{i}")
             poles = loop_poles(HG, Gc)
-            readout[f"{name}: largest pole"] = largest(poles)
+            readout[f"{name}: largest pole"] = largest_pole(poles)
             overshoot = measures(run)["overshoot"] if abs(poles).max() < 1 else "no limit"
             readout[f"{name}: overshoot"] = overshoot
         return readout

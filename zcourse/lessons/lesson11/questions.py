@@ -23,8 +23,8 @@ from zcourse.grading import (
 )
 from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.lessons.shared import SECOND_ORDER, first_order, three_of
-from zcourse.numerics.cancellation import loop_poles
 from zcourse.numerics.checks import Array
+from zcourse.numerics.loop_poles import loop_poles
 from zcourse.numerics.polynomials import add, delayed
 
 
@@ -129,7 +129,7 @@ def dahlin_cure(q: Given) -> Parts:
     """Cure it, and see what you get."""
     HG = zc.zinv([0, q.b1, q.b2], [1, q.a1, q.a2], 1)
     lam = -1 / math.log(q.alpha)
-    Gc = zc.remove_ringing(zc.dahlin(HG, lam))
+    Gc = zc.remove_ringing(zc.dahlin(HG, lam), HG)
     b, a = zc.coefficients(Gc)
     poles = sorted(loop_poles(HG, Gc), key=lambda p: abs(p * p + q.a1 * p + q.a2))
     return Parts(

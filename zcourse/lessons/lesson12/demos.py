@@ -8,12 +8,13 @@ from typing import Any
 import control as ct
 
 import zcourse as zc
-from zcourse.lessons.shared import example, lag, largest, poles_of, sampled, true_process, unstable
+from zcourse.lessons.shared import example, lag, poles_of, sampled, true_process, unstable
 from zcourse.live.controls import choice, slider
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
-from zcourse.numerics.cancellation import model_of, roots
-from zcourse.views.readouts import measures
+from zcourse.numerics.models import model_of
+from zcourse.numerics.roots import roots
+from zcourse.views.readouts import largest_pole, measures
 
 __all__ = ["imc_factoring", "imc_model_error", "imc_valve_limit"]
 
@@ -93,7 +94,7 @@ def imc_model_error() -> LiveFigure:
         bottom.input(run)
         plane.poles(poles)
         never = {"overshoot": "keeps swinging", "settling time": "never"}
-        return (never if unstable(poles) else measures(run)) | {"largest pole": largest(poles)}
+        return (never if unstable(poles) else measures(run)) | {"largest pole": largest_pole(poles)}
 
     return LiveFigure(
         draw,

@@ -20,7 +20,7 @@ from zcourse.grading import (
     question,
     stable,
 )
-from zcourse.numerics.cancellation import transfer_function_of
+from zcourse.numerics.models import transfer_function_of
 from zcourse.numerics.polynomials import delayed
 from zcourse.numerics.recursion import Recursion
 

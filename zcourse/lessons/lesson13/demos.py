@@ -27,7 +27,7 @@ def _feed(delay: float = DEAD_TIME, gain: float = 1.5) -> zc.Process:
     return zc.Process(ct.tf([gain], [14, 9, 1]), delay)
 
 
-def _load_step(Gf: ct.TransferFunction | None, feed: zc.Process, **options: Any) -> Run:
+def _load_step(Gf: ct.TransferFunction | float, feed: zc.Process, **options: Any) -> Run:
     usual: dict[str, Any] = {"controller": None, "load": 1.0, "load_sensor": SENSOR, "points": 4}
     return zc.simulate(
         COLUMN, t_end=END, dt=1, setpoint=0, load_path=feed, feedforward=Gf, **usual | options
@@ -68,7 +68,7 @@ def feedforward_designs() -> LiveFigure:
             top.line(run.t, run.y, name, color=f"C{i}")
             bottom.stairs(run.tk, run.uk, color=f"C{i}")
             readout[f"largest |y|, {name}"] = _peak(run)
-        alone = _load_step(None, feed, controller=controller)
+        alone = _load_step(0, feed, controller=controller)
         return readout | {"with no feedforward": _peak(alone)}
 
     return LiveFigure(

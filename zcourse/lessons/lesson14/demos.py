@@ -6,12 +6,14 @@ from typing import Any
 import control as ct
 
 import zcourse as zc
-from zcourse.lessons.shared import example, iae, lag, largest, poles_of, sampled, true_process
+from zcourse.lessons.shared import example, iae, lag, poles_of, sampled, true_process
 from zcourse.live.controls import choice, slider
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
-from zcourse.numerics.cancellation import Roots, transfer_function_of
+from zcourse.numerics.checks import Complex
+from zcourse.numerics.models import transfer_function_of
 from zcourse.systems.run import Run
+from zcourse.views.readouts import largest_pole
 
 __all__ = ["smith_against_pi", "load_forecast", "forecast_model_error"]
 
@@ -30,7 +32,7 @@ def smith_against_pi() -> LiveFigure:
         return transfer_function_of(zc.SmithPredictor(zc.PID(Kc, 5, dt=1), HG), 1)
 
     @lru_cache(maxsize=8)
-    def loop(Kc: float | None, process: zc.Process, load: bool) -> tuple[Run, Roots]:
+    def loop(Kc: float | None, process: zc.Process, load: bool) -> tuple[Run, Complex]:
         """The predictor with this gain, or without one the plain PI."""
         controller = smith(Kc) if Kc else pi
         run = zc.simulate(process, controller, 150, setpoint=1 - load, load=float(load), points=3)
@@ -42,7 +44,7 @@ def smith_against_pi() -> LiveFigure:
             run, poles = loop(gain, lag(K, tau, theta), load)
             top.line(run.t, run.y, name, color=color)
             bottom.input(run, color=color)
-            shown |= {f"{name}: IAE": iae(run, poles), f"{name}: largest pole": largest(poles)}
+            shown |= {f"{name}: IAE": iae(run, poles), f"{name}: largest pole": largest_pole(poles)}
         top.setpoint(run)
         return shown
 
@@ -149,7 +151,7 @@ def forecast_model_error() -> LiveFigure:
         return {
             "IAE": iae(run, poles),
             "IAE with a perfect model": f"{promised.iae:.2f}",
-            "largest pole": largest(poles),
+            "largest pole": largest_pole(poles),
         }
 
     return LiveFigure(

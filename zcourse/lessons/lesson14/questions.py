@@ -21,7 +21,7 @@ from zcourse.grading import (
     stable,
     steps,
 )
-from zcourse.numerics.cancellation import transfer_function_of
+from zcourse.numerics.models import transfer_function_of
 from zcourse.numerics.polynomials import add, delayed
 from zcourse.numerics.recursion import Recursion
 

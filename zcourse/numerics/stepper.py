@@ -1,13 +1,14 @@
 """The continuous side of a loop, as matrices that carry it across one whole sample."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import block_diag
 
-from ..numerics.checks import Array
-from .process import Process, hold
+from .checks import Array, in_z
+from .holding import hold, hold_in_z
+from .polynomials import coefficients
 
 
 class Lifted(NamedTuple):
@@ -26,9 +27,9 @@ class Lifted(NamedTuple):
     delay: int  # in fine steps
 
 
-def lift(process: Process, dt: float, m: int) -> Lifted:
-    """Chain m exact fine steps into one sample."""
-    held = hold(process, dt, m)
+def lift(process: Any, dt: float, m: int) -> Lifted:
+    """Chain m exact fine steps into one sample. A process in z has only the one step."""
+    held = hold_in_z(*coefficients(process)) if in_z(process) else hold(process, dt, m)
     powers = np.stack([np.eye(len(held.Phi)), held.Phi])
     while len(powers) <= m:
         powers = np.concatenate([powers, powers[1:] @ powers[-1]])
@@ -54,7 +55,8 @@ class Stepper:
     ``advance @ row`` is the next row's ``[y, x]``, one product a sample.
     """
 
-    def __init__(self, process: Process, path: Process | None, load: Array, dt: float) -> None:
+    def __init__(self, paths: list[Any], load: Array, dt: float) -> None:
+        process, path, *_ = *paths, None
         samples, m = load.shape
         main = lift(process, dt, m)
         self.delay, split = divmod(main.delay, m)
@@ -86,7 +88,7 @@ class Stepper:
         on_old, on_new = self._D[0].tolist()
         self.direct = (on_old, on_new) if self.delay else (on_old + on_new, 0.0)
 
-    def output(self, samples: int) -> Array:
-        """Return the output on the fine grid, through the first ``samples`` rows."""
-        rows = self.rows[:samples, 1 : self.order + 3]
-        return (rows @ np.hstack([self._C, self._D]).T + self._from_load[:samples]).ravel()
+    def output(self, rows: Array) -> Array:
+        """Return the output on the fine grid, from the rows that the loop has filled in."""
+        states = rows[:, 1 : self.order + 3]
+        return (states @ np.hstack([self._C, self._D]).T + self._from_load[: len(rows)]).ravel()
