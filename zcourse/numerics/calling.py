@@ -75,7 +75,7 @@ def _plain(parameters: list[inspect.Parameter]) -> str:
 
 def _wrapper(name: str, parameters: list[inspect.Parameter], dt: float | None) -> str:
     """Write the call that the names suggest. What they do not tell is left as dots."""
-    arguments = []
+    arguments: list[str] = []
     for place, p in enumerate(parameters):
         wants = _wants(p.name)
         value = f"{dt:.12g}" if wants == "dt" and dt else wants if wants not in ("t", "dt") else ""

@@ -60,10 +60,10 @@ def _pulse_polynomials(num: Any, den: Any, dt: Decimal, first: Decimal, speed: f
         np.array([Decimal(c) for c in [0.0] * (n + 1 - len(p)) + p.tolist()]) * scale
         for p in (num, den)
     )
-    tail = np.append(bottom[1:], Decimal(0))  # s den(s), without its leading 1
+    tail = np.append(bottom[1:], 0)  # s den(s), without its leading 1
 
     def times_s(f: Any) -> Any:
-        return np.append(f[1:], Decimal(0)) - f[0] * tail
+        return np.append(f[1:], 0) - f[0] * tail
 
     def times(f: Any, g: Any) -> Any:
         result = f * 0
@@ -91,6 +91,6 @@ def _pulse_polynomials(num: Any, den: Any, dt: Decimal, first: Decimal, speed: f
         response, slope = times(response, one_sample), times(slope, one_sample)
         steps.append(response[0])
         power_sums.append(slope[0])
-        A.append(-sum(map(Decimal.__mul__, A[::-1], power_sums)) / k)  # Newton's identities
+        A.append(-np.dot(np.array(A[::-1]), power_sums) / k)  # Newton's identities
     pulse = np.diff(np.array([Decimal(0), *steps]))
     return np.convolve(np.array(A), pulse)[: n + 1], np.array(A)

@@ -138,5 +138,6 @@ def _is_discrete(part: Any) -> bool:
 
 def _factored(part: Any, dt: float) -> Loop:
     if hasattr(part, "_in_w"):  # a PID, whose settings say more than its rounded coefficients
-        return Loop.from_w(*part._in_w(), 0, dt)
+        b, a = part._in_w()
+        return Loop.from_w(b, a, 0, dt)
     return Loop.from_z(transfer_function_of(part, dt, "The controller"))
