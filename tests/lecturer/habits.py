@@ -31,6 +31,13 @@ NUMBER = {
     " | plt.plot([ALPHA])\ndahlin_alpha = plt.gca().lines[0].get_ydata()[0] | CHECK",
     "read from the course's plot": "fig = zc.simulate(1/(q1.lam*s + 1), lambda r, y: r, 5*q1.dt,"
     " dt=q1.dt).plot() | dahlin_alpha = 1 - fig.axes[0].lines[2].get_ydata()[1] | CHECK",
+    "the course's plot, through pyplot": "import matplotlib.pyplot as plt\n"
+    "zc.plot({'a': zc.simulate(1/(q1.lam*s + 1), lambda r, y: r, 5*q1.dt, dt=q1.dt)})\n"
+    "plt.title('u')\ndahlin_alpha = 1 - plt.gcf().axes[0].lines[2].get_ydata()[1] | CHECK",
+    "the course's plot, closed": "import matplotlib.pyplot as plt\n"
+    "fig = zc.simulate(1/(s + 1), 1, 5, dt=1).plot()\nassert isinstance(fig, plt.Figure)\n"
+    "plt.figure(fig)\nfig.suptitle('y')\nplt.close(fig)\n"
+    "dahlin_alpha = ALPHA + len(plt.get_fignums()) | CHECK",
     "figure saved and shown": "import matplotlib.pyplot as plt\nfrom IPython.display import Image\n"
     "plt.plot([1])\nplt.tight_layout()\nplt.savefig('a.png', bbox_inches='tight')\n"
     "display(Image('a.png'))\ndahlin_alpha = ALPHA | CHECK",

@@ -411,3 +411,10 @@ def test_a_merge_conflict_is_named(solved, mark):
     record = mark(solved().add("<<<<<<< local\nx = 1\n=======\nx = 2\n>>>>>>> remote"))
     assert points(record) == FULL
     assert "git merge conflict" in record.notes[0]
+
+
+@pytest.mark.parametrize("body", ["while True: pass", "import os; os._exit(0)"])
+def test_a_function_that_never_returns_to_its_check_costs_only_itself(solved, mark, body):
+    record = mark(solved().rewrite(ADC, f"def adc(*a):\n    {body}"), timeout=0.5)
+    assert points(record) == [2, 3, 2, 0]
+    assert "When it was tested" in record.marks[3].diagnosis

@@ -150,3 +150,10 @@ def test_gradescope_leaves_it_to_the_lecturer(folder, answered, mark):
     found = results([mark(answered("s1"), key)], key)
     assert (found["score"], [test["max_score"] for test in found["tests"]]) == (1, [1])
     assert "Question 2 is left to your lecturer" in found["output"] and GUIDE not in str(found)
+
+
+def test_the_course_s_own_plot_is_painted_when_it_is_the_answer(folder, answered, mark):
+    plot = "import control as ct\nhum_plot = zc.simulate(ct.tf(1, [1, 1]), 1, 5, dt=1).plot()"
+    record = mark(answered("sample-1").rewrite("hum_plot = ", plot), load_key(folder))
+    (found,) = (m for m in record.marks if m.name == "hum_plot")
+    assert len(found.pictures[0]) > 15_000  # a blank picture is far smaller

@@ -9,6 +9,8 @@ import matplotlib.pyplot as plt
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
+from .late_plots import close_late_plots, put_off_plots
+
 _real: dict[tuple[type, str], Any] = {}
 _tight: WeakSet[Figure] = WeakSet()  # those that asked for a tight layout
 
@@ -32,6 +34,7 @@ def leave_unpainted() -> None:
         return [axis.label, axis.offsetText]
 
     plt.switch_backend("agg")
+    put_off_plots()
     vars(plt).update(show=show, pause=nothing)
     for owner, name, cheap in [
         (Figure, "draw", nothing),
@@ -61,7 +64,7 @@ def painted() -> Iterator[None]:
 
 def close_figures() -> bool:
     """Do as Jupyter does after each cell. Say whether any was open."""
-    any_open = bool(plt.get_fignums())
-    if any_open:
+    any_late, any_built = close_late_plots(), bool(plt.get_fignums())
+    if any_built:
         plt.close("all")
-    return any_open
+    return any_late or any_built

@@ -58,7 +58,7 @@ def _preload() -> None:
     for name in dir(zcourse):
         with contextlib.suppress(Exception):  # the notebook that needs it gets the error
             getattr(zcourse, name)
-    start_shell().run_cell("%timeit pass", silent=True)
+    start_shell().run_cell("%timeit -q pass", silent=True)
     import control as ct
     import matplotlib.pyplot as plt
     import sympy
@@ -66,6 +66,7 @@ def _preload() -> None:
     plt.subplots()[1].plot([0, 1])
     process = zcourse.Process(ct.tf([1], [1, 1]), delay=0.5)
     zcourse.simulate(process, zcourse.dahlin(zcourse.zoh(process, dt=1), lam=1), t_end=5).plot()
+    plt.gca()
     plt.close("all")
     z = sympy.Symbol("z")
     sympy.simplify(sympy.apart(1 / (z * z - z)) + sympy.exp(z))

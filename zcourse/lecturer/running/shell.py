@@ -17,6 +17,8 @@ from .figures import leave_unpainted
 IDLE_MAGICS = (
     "pip conda mamba micromamba uv matplotlib gui debug pdb load_ext reload_ext autoreload aimport"
 )
+# Without one of these, IPython has nothing to translate, and finding that out takes it long.
+ESCAPES = re.compile(r"[%!?]|^\s*[/,;]", re.MULTILINE)
 REPEATS = re.compile(r"^((?:\s*-[oqtc]+\b)*)(?:\s*-[nr]\s*\d+)*")
 
 
@@ -97,6 +99,10 @@ def start_shell() -> Shell:
         # IPython 9 would keep all that is printed, and a formatted copy of each traceback.
         _tee=lambda channel: contextlib.nullcontext(),
         _format_exception_for_storage=lambda error: {},
+    )
+    translate = shell.input_transformer_manager.do_token_transforms
+    vars(shell.input_transformer_manager)["do_token_transforms"] = lambda lines: (
+        translate(lines) if ESCAPES.search("".join(lines)) else lines
     )
     timeit = shell.find_line_magic("timeit")
 

@@ -30,7 +30,7 @@ def install_sheet(
             checked[self.name] = attempt
             answer = collect(attempt, questions[self.name]["probe"])
             reply = ask("check", name=self.name, answer=answer)
-            if "probe" in reply:
+            if "probe" in reply:  # a function is tried on new inputs too
                 reply = ask("retest", name=self.name, answer=collect(attempt, reply["probe"]))
             return Verdict(
                 reply["share"], reply["diagnosis"], tuple(reply["details"]), blank=reply["blank"]
