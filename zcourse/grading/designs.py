@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, SupportsFloat
 import control as ct
 import numpy as np
 
-from ..numerics.cancellation import loop_poles
+from ..numerics.loop_poles import loop_poles
 from ..systems.run import Run
 from .answers import Answer, Mistakes, Unreadable, read_number, read_parts
 from .as_json import Unusable
