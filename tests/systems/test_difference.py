@@ -67,3 +67,60 @@ def test_to_c_passes_its_options_on():
     assert "float lag_step(" in equation.to_c("lag")
     assert "double lag_step(" in equation.to_c("lag", precision="double")
     assert "void loop(" in equation.to_c("lag", sketch=True)
+
+
+def test_the_past_moves_are_the_limited_ones():
+    pi = zc.DifferenceEquation(zc.zinv([3, -2], [1, -1], 1), limits=(0, 4))
+    assert [pi.step(e) for e in (1, 1, 1, 1, 0.5, -1, 0)] == [3, 4, 4, 4, 3.5, 0, 2]
+    assert repr(pi).endswith("e[n-1], limited to the range 0 to 4")
+    with pytest.raises(ValueError, match="low below high"):
+        zc.DifferenceEquation(pi.tf(), limits=(4, 0))
+
+
+def test_dahlins_controller_winds_up_only_without_limits():
+    process = zc.Process(2 / (10 * s + 1), delay=3)
+    Gc = zc.dahlin(zc.zoh(process, 1), 2)
+    plain, free, limited = (
+        zc.simulate(process, controller, 80, limits=(0, 0.7))
+        for controller in (
+            Gc,
+            zc.DifferenceEquation(Gc),
+            zc.DifferenceEquation(Gc, limits=(0, 0.7)),
+        )
+    )
+    assert free.overshoot == plain.overshoot > 10
+    assert limited.overshoot < 1e-6
+    # With a perfect model, the cut first move decays by α to its final value.
+    assert limited.uk == pytest.approx(0.5 + 0.2 * np.exp(-np.arange(81) / 2))
+
+
+def test_a_second_lag_can_send_a_limited_controller_the_wrong_way():
+    process = 1 / ((5 * s + 1) * (3 * s + 1))
+    limited = zc.DifferenceEquation(zc.vogel_edgar(zc.zoh(process, 1), 1), limits=(-2, 2))
+    assert zc.simulate(process, limited, 30).uk[:2].tolist() == [2, -2]
+
+
+LATE = zc.zinv([0, 0, 0, 0.2], [1, -0.8], 1)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda **limits: zc.PID(2, 4, 1, dt=1, **limits),
+        lambda **limits: zc.IMC(LATE, 0.5, **limits),
+        lambda **limits: zc.SmithPredictor(2, LATE, **limits),
+        lambda **limits: zc.SmithPredictor(zc.PID(1, 4, dt=1, **limits), LATE),
+        lambda **limits: zc.DifferenceEquation(zc.dahlin(LATE, 2), **limits),
+    ],
+)
+def test_a_controllers_limits_are_not_lost_in_silence(make):
+    assert repr(zc.DifferenceEquation(make())) == repr(zc.DifferenceEquation(make().tf()))
+    for limits in [(0, 100), (None, 1e6), (-1e6, None)]:
+        with pytest.warns(zc.DesignWarning, match="its limits"):
+            zc.DifferenceEquation(make(limits=limits))
+
+
+@pytest.mark.parametrize("feature", [{"bias": 1}, {"p_weight": 0.5}, {"setpoint_rate": 9}])
+def test_nor_are_the_other_features_of_a_pid(feature):
+    with pytest.warns(zc.DesignWarning, match="loses the rest"):
+        zc.DifferenceEquation(zc.PID(2, 4, dt=1, **feature))

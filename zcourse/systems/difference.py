@@ -6,7 +6,9 @@ import control as ct
 import numpy as np
 
 from ..numerics import checks, latex
+from ..numerics.checks import Limits
 from ..numerics.latex import Maths
+from ..numerics.lost_features import warn_if_more_than_tf
 from ..numerics.models import Linear
 from ..numerics.polynomials import zinv
 from ..numerics.recursion import Recursion
@@ -21,6 +23,10 @@ class DifferenceEquation(Recursion, Linear):
     ----------
     H : TransferFunction
         A causal transfer function in z, from e to u.
+    limits : (low, high), optional
+        The range of u. The past moves in the equation are the limited ones, so it cannot wind up.
+        What a limit cuts off is lost: y may then creep, or the next move go the wrong way.
+        As with a ``PID``, the ``limits`` of ``simulate`` are no substitute.
 
     Attributes
     ----------
@@ -38,18 +44,21 @@ class DifferenceEquation(Recursion, Linear):
     [10.5, 11.5, 12.5]
     """
 
-    def __init__(self, H: ct.TransferFunction) -> None:
+    def __init__(self, H: ct.TransferFunction, *, limits: Limits = None) -> None:
+        self._low, self._high = checks.bounds(limits)
         super().__init__(H)
+        warn_if_more_than_tf(H, self.tf())
         self.b.flags.writeable = self.a.flags.writeable = False  # a change would not reach step
 
     def step(self, e: float) -> float:
         """Take e[n] and return u[n]. A bad ``e`` is refused, and the past is left as it was."""
         if type(e) is not float or not math.isfinite(e):
             e = checks.number(e, "The input e")
-        return super().step(e)
+        u = self._u[self._n] = min(max(super().step(e), self._low), self._high)
+        return u
 
     def tf(self) -> ct.TransferFunction:
-        """Return the transfer function that it runs."""
+        """Return the transfer function that it runs while no limit is reached."""
         return zinv(self.b, self.a, self.dt)
 
     def to_c(self, name: str, *, precision: str = "float", sketch: bool = False) -> str:
@@ -66,6 +75,8 @@ class DifferenceEquation(Recursion, Linear):
         """
         from ..firmware.c_export import difference_equation_to_c
 
+        if math.isfinite(self._low) or math.isfinite(self._high):
+            raise ValueError("An equation with limits cannot be exported. Use a zc.PID.")
         return difference_equation_to_c(self, name, precision=precision, sketch=sketch)
 
     def _written(self) -> Maths:
@@ -73,7 +84,11 @@ class DifferenceEquation(Recursion, Linear):
         terms = [(-a[i], latex.sample("u", i)) for i in np.flatnonzero(a).tolist() if i]
         terms += [(b[i], latex.sample("e", i)) for i in np.flatnonzero(b).tolist()]
         right = latex.weighted_sum(terms, latex.enough_digits(b, a))
-        return Maths(f"u[n] = {right.latex}", f"u[n] = {right.text}")
+        span = f"{self._low:g} to {self._high:g}"
+        note = "" if span == "-inf to inf" else f", limited to the range {span}"
+        return Maths(
+            f"u[n] = {right.latex}" + (note and rf"\text{{{note}}}"), f"u[n] = {right.text}{note}"
+        )
 
     def __repr__(self) -> str:
         return self._written().text
