@@ -13,7 +13,7 @@ import pytest
 from scipy.io import savemat
 
 import zcourse as zc
-from zcourse.numerics import calls
+from zcourse.numerics import pasteable
 
 N = np.arange(50)
 T = 0.5 * N
@@ -325,7 +325,7 @@ def test_the_call_keeps_a_windows_path_whole():
     name = write("u,y", "{u},{y}", "Users\\new Zoë's.csv")  # one file's name, except on Windows
     check(pasted(name)[1], t=N)
     for path in (r"C:\Users\new\table.csv", r"\\server\x41\Næss.csv"):
-        assert eval(calls.literal(PureWindowsPath(path))) == path
+        assert eval(pasteable.literal(PureWindowsPath(path))) == path
 
 
 @pytest.mark.parametrize(

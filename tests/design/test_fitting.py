@@ -288,6 +288,16 @@ def test_a_second_lag_is_not_taken_for_a_step_at_the_first_row(lead, level):
     assert pytest.approx(1, rel=0.02) == fit_fopdt(StepTest(t, level + (t >= 0), y)).K
 
 
+@pytest.mark.parametrize(("u0", "K"), [(0, 1.5), (1, 3.0)])
+def test_two_steps_that_look_like_one_are_not_fitted_in_silence(u0, K):
+    """From 0 to 1 to 2 with a gain of 1.5, or from 1 to 2 with a gain of 3: the logs look alike."""
+    t, u = np.arange(200.0), np.append(1, np.full(199, 2))
+    rig = StepTest(t, u, K * summed(t, u, u0, [20, 1], 5) + 0.05 * noise(1, 200))
+    with pytest.warns(DesignWarning, match="(?s)pass u0=1.*u0=0"):
+        fit_fopdt(rig)
+    assert pytest.approx(K, rel=0.03) == fit_fopdt(rig, u0=u0).K
+
+
 def test_a_fit_that_is_not_in_seconds_says_what_to_pass():
     assert 'time_unit="ms"' in repr(fit_fopdt(StepTest(T, U, Y, time_unit="millis")))
     assert "time_unit" not in repr(fit_fopdt(StepTest(T, U, Y)))

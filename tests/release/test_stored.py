@@ -11,7 +11,9 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
+from zcourse import course
 from zcourse.cli import main
+from zcourse.grading.questions import stock
 from zcourse.lecturer.marking.records import load_record
 
 FIRST = Path(__file__).with_name("first")
@@ -55,3 +57,23 @@ def test_a_stored_result_opens_whole():
         assert record[name] == STORED[name]
     assert len(record["marks"]) == len(STORED["marks"])
     assert all(old.items() <= new.items() for old, new in zip(STORED["marks"], record["marks"]))
+
+
+def test_choices_that_a_check_takes_together_keep_their_part_marks(tmp_path):
+    """The first release gave a share for each. A check no longer shows it, but marking gives it."""
+    question = stock(11)["cancel_or_keep"]
+    right = question.posed("sample-1")[0].right
+    first, *others = right
+    answer = right | {first: next(right[name] for name in others if right[name] != right[first])}
+    assert question.check("sample-1", answer).share == 0
+    sheet = course.notebook("exercises", 11).read_text(encoding="utf-8")
+    notebook = json.loads(sheet.replace('student_id = \\"\\"', 'student_id = \\"sample-1\\"'))
+    cell = next(c for c in notebook["cells"] if "".join(c["source"]).startswith("cancel_or_keep ="))
+    cell["source"] = f"cancel_or_keep = {answer!r}"
+    (tmp_path / "work.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+    CliRunner().invoke(
+        main, ["grade", str(tmp_path / "work.ipynb"), "--out", str(tmp_path / "out")]
+    )
+    with (tmp_path / "out/grades.csv").open(encoding="utf-8-sig") as file:
+        (row,) = csv.DictReader(file)
+    assert float(row["score"]) == round(question.points * len(others) / len(right), 2)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.checks import Array
-from .questions import Question
+from .ambiguity import Ambiguity
 
 MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "\\n"}
 NUMBER = re.compile(
@@ -41,7 +41,7 @@ class Column(NamedTuple):
         text = (
             f"Line {self.lines[row]}, column {self.name!r:.60}: {self.cells[row]!r:.60} {problem}"
         )
-        return Question(text, **guess) if any(guess.values()) else ValueError(text)
+        return Ambiguity(text, **guess) if any(guess.values()) else ValueError(text)
 
 
 def clean_cell(cell: str) -> str:

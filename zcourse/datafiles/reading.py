@@ -10,13 +10,13 @@ from ..design.step_data import StepTest
 from ..numerics.checks import Array
 from ..numerics.time_units import SECONDS, spelled
 from . import roles
+from .ambiguity import Ambiguity
 from .numbers_and_times import Column, decimal_mark, is_missing, to_numbers
-from .questions import Question
-from .sources import Block
+from .sources import Page
 from .timeline import Times, in_order, merged, read_times
 
 
-class Channel(NamedTuple):
+class Signals(NamedTuple):
     """The complete rows of some signals, and the column that timed them, if one did."""
 
     times: Times
@@ -40,8 +40,8 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     unsure_of: Column | None = None  # a column that was taken for time, and may count rows
 
-    def read(self, files: dict[str, list[Block]]) -> StepTest:
-        """Return the test, or raise a ``Question`` with the arguments that it lacks."""
+    def read(self, files: dict[str, list[Page]]) -> StepTest:
+        """Return the test, or raise a ``Ambiguity`` with the arguments that it lacks."""
         blocks = [self._pick_sheet(sheets) for sheets in files.values()]
         if len(blocks) > 1:
             blocks = [_labelled(*pair, i) for i, pair in enumerate(zip(files, blocks))]
@@ -67,13 +67,13 @@ class Reading:
         t = t - t[0] if channels[-1].times.from_clock else t
         return StepTest(*self._with_step(t, inputs, outputs), time_unit=unit)
 
-    def _pick_sheet(self, blocks: list[Block]) -> Block:
+    def _pick_sheet(self, blocks: list[Page]) -> Page:
         names = ", ".join(f'"{block.sheet}"' for block in blocks if block.sheet)
         if self.sheet is not None and names:
             blocks = [block for block in blocks if block.sheet == self.sheet]
             if not blocks:
                 message = f"There is no sheet {self.sheet!r:.60}. The sheets are {names}."
-                raise Question(message, sheet=None)
+                raise Ambiguity(message, sheet=None)
         most = max((len(block.columns) for block in blocks), default=0)
         if most == 0:
             raise ValueError(
@@ -85,11 +85,11 @@ class Reading:
             names = ", ".join(f'"{block.sheet}"' for block in usable)
             wanted = [name for name in (self.input, self.output) if isinstance(name, str)]
             best = max(usable, key=lambda b: sum(bool(roles.matches(b.columns, n)) for n in wanted))
-            raise Question(f"Several sheets hold data: {names}.", sheet=best.sheet)
+            raise Ambiguity(f"Several sheets hold data: {names}.", sheet=best.sheet)
         return usable[0]
 
     def _clocks(
-        self, blocks: list[Block], columns: list[Column], taken: list[Column]
+        self, blocks: list[Page], columns: list[Column], taken: list[Column]
     ) -> list[Column | None]:
         """Return each file's column of times or of row numbers."""
         if len(columns) == 1 and self.time is None:
@@ -111,8 +111,8 @@ class Reading:
         return clocks
 
     def _channel(
-        self, signals: list[Column], blocks: list[Block], clocks: list[Column | None]
-    ) -> Channel:
+        self, signals: list[Column], blocks: list[Page], clocks: list[Column | None]
+    ) -> Signals:
         """Read the signals of one file, with the time of each row."""
         block, rows = blocks[signals[0].file], len(signals[0].cells)
         others = (c for c in clocks if c and len(c.cells) == rows)  # time may have its own file
@@ -140,7 +140,7 @@ class Reading:
                     f"{clock.name!r:.60} was read as time, but it goes up by one, and the file "
                     f"states an interval. If it counts rows, pass dt={block.spacing.interval:g}."
                 )
-            return Channel(times, values, clock)
+            return Signals(times, values, clock)
         count = np.flatnonzero(keep).astype(float)
         if counter:
             mark, counter = self._mark(home, counter), _rows(counter, keep)
@@ -149,12 +149,12 @@ class Reading:
         if self.dt:
             if clock:
                 self._compare_with_dt(clock, self._mark(home, clock))
-            return Channel(Times(count * self.dt, ""), values, counter)
+            return Signals(Times(count * self.dt, ""), values, counter)
         if block.spacing:
             t = block.spacing.start + count * block.spacing.interval
-            return Channel(Times(t, "s"), values, counter)
+            return Signals(Times(t, "s"), values, counter)
         why = f"{counter.name!r:.60} only counts the rows, and no" if counter else "No"
-        raise Question(f"{why} column holds the time. Give the seconds between rows as dt.", dt=1)
+        raise Ambiguity(f"{why} column holds the time. Give the seconds between rows as dt.", dt=1)
 
     def _compare_with_dt(self, clock: Column, mark: str | None) -> None:
         """Point out a ``dt`` that overrules a column of times which says otherwise."""
@@ -172,7 +172,7 @@ class Reading:
                 f"them {usual:.3g} apart. Leave dt out to go by that column."
             )
 
-    def _on_one_clock(self, channels: list[Channel]) -> list[Channel]:
+    def _on_one_clock(self, channels: list[Signals]) -> list[Signals]:
         """Count the clock times of two files from one moment."""
         (_, (u,), first), (_, (y,), second) = channels
         if first is None or second is None:
@@ -194,14 +194,14 @@ class Reading:
             return t, u, y
         before, after = self.step
         if abs(u[0] - after) > 0.05 * abs(after - before):
-            raise Question(
+            raise Ambiguity(
                 f"step says that the input is {after:g} from the first row, but its column starts "
                 f"at {u[0]:g}.",
                 step=None,
             )
         return np.r_[t[0], t], np.r_[before, u], np.r_[y[0], y]
 
-    def _mark(self, block: Block, column: Column) -> str | None:
+    def _mark(self, block: Page, column: Column) -> str | None:
         """Go by a column's own numbers, then by the others'. ``None`` means that nothing tells."""
         if self.decimal and not block.typed:
             return self.decimal
@@ -233,7 +233,7 @@ def _rows(column: Column, keep: list[bool]) -> Column:
     return column._replace(cells=cells, lines=lines)
 
 
-def _labelled(file: str, block: Block, number: int) -> Block:
+def _labelled(file: str, block: Page, number: int) -> Page:
     """Put the name of its file before each column's. The last also goes by the file's alone."""
     columns = []
     for c in block.columns:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..numerics import time_units
 from ..numerics.checks import Array
+from .ambiguity import Ambiguity
 from .columns import split_unit
 from .numbers_and_times import NUMBER, Column, clean_cell, is_missing, is_moment
-from .questions import Question
 
 UNNAMED = re.compile(r"column \d+|x", re.I)
 COUNTER = re.compile(
@@ -43,7 +43,7 @@ def named(columns: list[Column], role: str, name: str) -> Column:
     if found := matches(columns, name):
         return found
     message = f"{role}={name!r:.60} does not name one column. {listing(columns)}"
-    raise Question(message, **{role: None})
+    raise Ambiguity(message, **{role: None})
 
 
 def matches(columns: list[Column], name: str) -> Column | None:
@@ -87,7 +87,7 @@ def find_time(columns: list[Column], taken: list[Column], ask: bool) -> Column |
     if found and ask:
         best = max(found, key=lambda c: (_rises(c), _changes(c)))
         message = f"The file does not say which column is the time. {listing(columns)}"
-        raise Question(message, time=best.name)
+        raise Ambiguity(message, time=best.name)
     return next(iter(found or counters), None)
 
 
@@ -134,7 +134,7 @@ def find_signals(
         raise _best_guess(columns, rest, chosen, after is None)
     u, y = chosen.get("input"), chosen["output"]
     if u and len(given) < 2 and _changes(y) and _holds_still(y, u):
-        raise Question(
+        raise Ambiguity(
             f"{y.name!r:.60} is named like the output, but it steps like the input. "
             + listing(columns),
             input=y.name,
@@ -145,7 +145,7 @@ def find_signals(
 
 def _best_guess(
     columns: list[Column], rest: list[Column], chosen: dict[str, Column], needs_input: bool
-) -> Question:
+) -> Ambiguity:
     """The input is the column that jumps, and the output the one that stands out from noise."""
     guess: dict[str, object] = {}
     if needs_input and "input" not in chosen and len(rest) + len(chosen) > 1:
@@ -166,7 +166,7 @@ def _best_guess(
             "change in the output, divided by their difference, and theta counts from that row. "
         )
         guess["step"] = (0, 1)
-    return Question(message + listing(columns), **guess)
+    return Ambiguity(message + listing(columns), **guess)
 
 
 def _input_rank(column: Column) -> tuple[object, ...]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..numerics import calls
+from ..numerics import pasteable
 from . import matlab, tables
 from .columns import find_columns
 from .numbers_and_times import Column, clean_cell, is_missing, is_moment, is_number
@@ -18,7 +18,7 @@ from .settings import Spacing, stated_spacing
 MAX_FILES = 16
 
 
-class Block(NamedTuple):
+class Page(NamedTuple):
     """The columns of one file or sheet. ``typed`` means that it can mix true numbers with text."""
 
     columns: list[Column]
@@ -28,7 +28,7 @@ class Block(NamedTuple):
     typed: bool = True
 
 
-def load(source: Any) -> dict[str, list[Block]]:
+def load(source: Any) -> dict[str, list[Page]]:
     """Return the blocks of each file, by a name that tells the files apart."""
     if not _is_list_of_files(source):
         return {"": _blocks(source)}
@@ -45,7 +45,7 @@ def as_typed(source: Any) -> str:
     if _is_list_of_files(source):
         return f"[{', '.join(map(as_typed, source))}]"
     path = _path_of(source)
-    return calls.literal(path) if path else calls.name_of(source, "source")
+    return pasteable.literal(path) if path else pasteable.name_of(source, "source")
 
 
 def _is_list_of_files(source: Any) -> bool:
@@ -64,19 +64,19 @@ def _path_of(source: Any) -> str | None:
     return name if isinstance(name, str) and os.path.isfile(name) else None
 
 
-def _blocks(source: Any) -> list[Block]:
+def _blocks(source: Any) -> list[Page]:
     if isinstance(source, str | os.PathLike):
         data = tables.read_bytes(source)
     elif callable(getattr(source, "read", None)):
         data = _contents(source)
     else:
-        return [Block(_columns(_named_arrays(source)))]
+        return [Page(_columns(_named_arrays(source)))]
     if matlab.is_matlab(data):
         groups, scalars = matlab.variables(data)
         spacing = stated_spacing(tables.Table(scalars, []))
-        return [Block(_columns(group), f"{n} rows", spacing) for n, group in groups.items()]
+        return [Page(_columns(group), f"{n} rows", spacing) for n, group in groups.items()]
     return [
-        Block(find_columns(t), t.sheet, stated_spacing(t), t.separator, t.sheet is not None)
+        Page(find_columns(t), t.sheet, stated_spacing(t), t.separator, t.sheet is not None)
         for t in tables.parse_tables(data)
     ]
 

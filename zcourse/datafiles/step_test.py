@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..design.step_data import StepTest
-from ..numerics import calls, checks, time_units
-from .questions import Question
+from ..numerics import checks, pasteable, time_units
+from .ambiguity import Ambiguity
 from .reading import Reading
-from .sources import Block, as_typed, load
+from .sources import Page, as_typed, load
 
 
 def read_step_test(
@@ -86,7 +86,7 @@ def read_step_test(
     data, reading, questions = _try_guesses(load(source), options)
 
     def call(**more: Any) -> str:
-        return calls.written("read_step_test", as_typed(source), **options | more)
+        return pasteable.written("read_step_test", as_typed(source), **options | more)
 
     doubt = reading.unsure_of and (
         f"{reading.unsure_of.name!r:.60} goes up by one, so it may count rows and not seconds. "
@@ -107,12 +107,12 @@ def read_step_test(
         checks.warn(note)
     if doubt:
         checks.warn(f"{doubt} It was read as if you had called:\n\n    {call(dt=1)}")
-    calls.MADE_BY[data] = call()
+    pasteable.MADE_BY[data] = call()
     return data
 
 
 def _try_guesses(
-    files: dict[str, list[Block]], options: dict[str, Any]
+    files: dict[str, list[Page]], options: dict[str, Any]
 ) -> tuple[StepTest, Reading, list[str]]:
     """Answer each question with its guess, in ``options``, until the reading goes through."""
     questions: list[str] = []
@@ -121,7 +121,7 @@ def _try_guesses(
         try:
             return reading.read(files), reading, questions
         except ValueError as error:
-            if not isinstance(error, Question) or str(error) in questions:
+            if not isinstance(error, Ambiguity) or str(error) in questions:
                 raise ValueError(" ".join(dict.fromkeys([*questions, str(error)]))) from None
             questions.append(str(error))
             options.update(error.guess)

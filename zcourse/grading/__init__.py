@@ -1,7 +1,8 @@
 """What a problem file is written with. See docs/questions.md."""
 
 from .answers import Choice, Number, Numbers, Parts
-from .designs import Design, Findings, Requirement, at_least, at_most, stable
+from .designs import Design, Requirement, at_least, at_most, stable
+from .designs import Findings as Findings  # the type that a design's assess returns
 from .expressions import Expression
 from .functions import Function
 from .questions import Given, question, steps
@@ -12,7 +13,6 @@ __all__ = [
     "Choice",
     "Design",
     "Expression",
-    "Findings",
     "Function",
     "Given",
     "Number",

@@ -397,8 +397,9 @@ class Parts(Answer):
     def together(self, advice: str) -> Self:
         """Mark the choices as one, so that they cannot be guessed one at a time.
 
-        They earn their points only when all are right. Until then the student is told ``advice``,
-        which says how to test each option, and is not told which of them is wrong.
+        A check gives their points only when all are right. Until then the student is told
+        ``advice``, which says how to test each option, and is not told which of them is wrong.
+        Work that is handed in still earns a share for each.
         """
         self.advice = advice
         self.mistakes = {
@@ -457,6 +458,7 @@ class Parts(Answer):
             return BLANK
         found |= self._swapped(answer, [n for n, v in found.items() if v.share < 1], probe)
         joined = self._as_one(answer, found) if self.advice else {}
+        withheld = sum(found[name].share for name in joined) / len(found)
         faults: dict[str, Verdict] = {}
         for verdict in (found := found | joined).values():
             if verdict.share < 1:
@@ -473,4 +475,5 @@ class Parts(Answer):
             (*first.details, *lines[1:], *([f"You have {', '.join(good)} right."] if good else [])),
             first.sketch,
             vague=first.vague,
+            withheld=withheld,
         )

@@ -52,7 +52,8 @@ class Verdict:
 
     ``diagnosis`` is worded alike for all who make one mistake, so that a class report can count
     it. ``details`` are the lines that belong to this answer alone. A ``vague`` one gives way to
-    any slip that explains the answer.
+    any slip that explains the answer. ``withheld`` is a further share that the lecturer's marking
+    gives, and that a check must not show.
     """
 
     share: float
@@ -61,6 +62,7 @@ class Verdict:
     sketch: Overlay | None = None
     blank: bool = False
     vague: bool = False
+    withheld: float = 0.0
 
     @property
     def status(self) -> str:

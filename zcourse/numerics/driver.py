@@ -9,7 +9,7 @@ import control as ct
 import numpy as np
 
 from . import checks
-from .calling import takes_error
+from .calling_form import takes_error
 from .recursion import Recursion
 
 

@@ -9,7 +9,7 @@ from .checks import Array
 from .estimation import centred, regress, scaled, search, standard_errors
 from .fit_doubts import doubts_about, warn_of_spikes
 from .input_steps import Log, Steps, pass_u0
-from .unseen_step import unseen_step
+from .unseen_step import could_start_at_step, unseen_step
 
 
 def best_shape(
@@ -37,6 +37,12 @@ def best_shape(
         ]
         if unseen.certain:
             raise ValueError(*last)
+    elif could_start_at_step(data, steps, record, shape):
+        last = [
+            "The log shows too little rest to tell whether it starts at a step, and K depends on "
+            f"that. If the process was at rest, pass u0={steps.before:g}. If not, "
+            f"{pass_u0(data, order, 0)}"
+        ]
     try:
         doubts = doubts_about(record, shape, errors)
     except ValueError as refusal:

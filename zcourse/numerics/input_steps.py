@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from . import calls, checks
+from . import checks, pasteable
 from .checks import Array
 from .fit_doubts import CHECK
 
@@ -66,8 +66,8 @@ def find_steps(data: Log, u0: float | None, order: int) -> Steps:
 
 def pass_u0(data: Log, order: int, u0: float) -> str:
     """Return the end of a message that asks for ``u0``, with a call that can be pasted."""
-    name = calls.name_of(data, calls.MADE_BY.get(data, "data"))
-    call = calls.written("fit_fopdt" if order == 1 else "fit_sopdt", name, u0=u0)
+    name = pasteable.name_of(data, pasteable.MADE_BY.get(data, "data"))
+    call = pasteable.written("fit_fopdt" if order == 1 else "fit_sopdt", name, u0=u0)
     return f"pass the input before it as u0. If that was {u0:g}:\n\n    {call}"
 
 

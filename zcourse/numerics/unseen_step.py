@@ -76,6 +76,25 @@ def unseen_step(data: Log, steps: Steps, record: ScaledTest, shape: Array) -> Un
     return None
 
 
+def could_start_at_step(data: Log, steps: Steps, record: ScaledTest, shape: Array) -> bool:
+    """Say whether the log shows too little rest to rule out a step from zero at its first row."""
+    if steps.stated or abs(steps.before) < 0.1 * np.abs(steps.sizes).max():
+        return False
+    lead = record.t[record.t <= 0] - record.t[0]
+    if record.t[0] == 0 or _seen_at_rest(record, shape):
+        return False
+    starts, sizes = np.append(data.t[0], steps.starts), np.append(steps.before, steps.sizes)
+    from_zero, stretch = scaled(data.t, data.y, starts, sizes), 1 - record.t[0]
+    start = np.array([(shape[0] + lead[-1] / 2) / stretch, shape[1] - np.log(stretch), *shape[2:]])
+    cost = 2 * refine(from_zero, start, min(from_zero.spacing, 0.1))[0]
+
+    def is_beaten_by(at_rest: Array) -> bool:
+        residuals = record.fitted(at_rest)[1]
+        return cost > _squares(residuals) * (1 + 9 * rows_per_reading(residuals) / len(residuals))
+
+    return not (is_beaten_by(shape) or len(shape) == 2 and is_beaten_by(search(record, 2)))
+
+
 def _seen_at_rest(record: ScaledTest, shape: Array) -> bool:
     """Tell whether the output had time to answer a step at the first row, and did not."""
     lead = record.t <= 0

@@ -12,7 +12,7 @@ from ... import course
 from ..assigning.key import HANDOUT, SOLUTION, Key
 from ..blanking import ASKS, BEGIN
 from ..notebook_file import Cell, read_cells
-from .likeness import Shape, Statement, shape, statements
+from .likeness import Fingerprint, Statement, shape, statements
 from .rows import Row
 
 LONG = 50  # names, numbers, operators and keywords: five to ten lines
@@ -46,7 +46,9 @@ def _code(cells: list[Cell]) -> list[Statement]:
     return [statement for cell in cells if cell.is_code for statement in statements(cell.source)]
 
 
-def _shapes(cells: list[Cell], names: Collection[str], given: Collection[str]) -> dict[str, Shape]:
+def _shapes(
+    cells: list[Cell], names: Collection[str], given: Collection[str]
+) -> dict[str, Fingerprint]:
     code = _code(cells)
     return {name: shape(code, name, names, given) for name in names}
 

@@ -32,7 +32,7 @@ class Statement(NamedTuple):
     reads: frozenset[str]
 
 
-class Shape(NamedTuple):
+class Fingerprint(NamedTuple):
     """Two answers with one digest differ in nothing but their names."""
 
     digest: str
@@ -54,7 +54,7 @@ def statements(source: str) -> tuple[Statement, ...]:
 
 def shape(
     code: list[Statement], name: str, others: Collection[str], supplied: Collection[str]
-) -> Shape:
+) -> Fingerprint:
     """The statements that lead to ``name``, stopping at the answers to the ``others``.
 
     Those whose outline is among the ``supplied`` add nothing to the size.
@@ -68,7 +68,7 @@ def shape(
     own = {name for statement in code for name in statement.changes}
     tokens = [token for statement in reversed(used) for token in statement.tokens]
     size = sum(statement.size for statement in used if statement.outline not in supplied)
-    return Shape(_digest(tokens, own), size)
+    return Fingerprint(_digest(tokens, own), size)
 
 
 def _digest(tokens: Iterable[Token], own: Collection[str] | None) -> str:

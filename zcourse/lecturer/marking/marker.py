@@ -1,5 +1,6 @@
 """Marking one notebook. Its code runs elsewhere; only plain data is judged here."""
 
+from dataclasses import replace
 from typing import Any
 
 import control as ct
@@ -65,6 +66,8 @@ def _record(key: Key, judge: Judge, execution: Execution, cells: list[Cell]) -> 
             again = (judge.judged(name, other.answers.get(name, BLANK)) for other in runs)
             found = max([found, *again, *judge.shown[name]], key=lambda one: one.verdict.share)
         verdict = causes.explained(name, found)
+        if withheld := found.verdict.withheld:
+            verdict = replace(verdict, share=verdict.share + withheld)
         record.notes += judge.notes(name, found) + causes.notes(
             name, found, execution.checked.get(name)
         )

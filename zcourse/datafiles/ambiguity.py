@@ -3,7 +3,7 @@
 from typing import Any
 
 
-class Question(ValueError):
+class Ambiguity(ValueError):
     """The data can be read in two ways. ``guess`` holds arguments that would settle it."""
 
     def __init__(self, message: str, **guess: Any) -> None:
