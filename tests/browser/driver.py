@@ -24,13 +24,13 @@ LAB = ["--allow-root", "--ip=127.0.0.1", "--LabApp.expose_app_in_browser=True"]
 
 
 @contextlib.contextmanager
-def serving(folder, *words):
+def serving(folder, *words, program=(sys.executable, "-m", "zcourse")):
     """Run ``zcourse WORDS`` with its settings in ``folder``. Yield its address and its token."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     env = os.environ | {f"JUPYTER_{name}_DIR": str(folder / name) for name in ("CONFIG", "DATA")}
-    command = [sys.executable, "-m", "zcourse", *map(str, words), "--no-browser", f"--port={port}"]
+    command = [*program, *map(str, words), "--no-browser", f"--port={port}"]
     log = folder / "server.log"
     with log.open("w") as out:
         server = subprocess.Popen(
@@ -39,9 +39,13 @@ def serving(folder, *words):
     try:
         deadline = time.monotonic() + 180
         while not (
-            found := re.search(r"(http://127.0.0.1:\d+)\S*token=(\w{20,})", log.read_text())
+            found := re.search(
+                r"(http://127.0.0.1:\d+)\S*token=(\w{20,})", log.read_text(errors="replace")
+            )
         ):
-            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text(
+                errors="replace"
+            )
             time.sleep(0.2)
         yield found[1], found[2]
     finally:
@@ -63,6 +67,34 @@ def browsing(width=1280, height=900):
         )
         yield page, outside
         browser.close()
+
+
+@contextlib.contextmanager
+def standing(folder):
+    """A Chromium that stays open unwatched. Yield a context manager that attaches to its page."""
+    flags = ["--headless", "--window-size=1280,1040", "--remote-debugging-port=0", *FLAGS]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [CHROMIUM, *flags, f"--user-data-dir={folder / '.profile'}", "about:blank"]
+    chromium = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    try:
+        note, deadline = folder / ".profile/DevToolsActivePort", time.monotonic() + 180
+        while not (words := note.read_text().split() if note.exists() else []):
+            assert chromium.poll() is None and time.monotonic() < deadline
+            time.sleep(0.2)
+        with sync_playwright() as playwright:
+
+            @contextlib.contextmanager
+            def attached():
+                browser = playwright.chromium.connect_over_cdp(f"ws://127.0.0.1:{''.join(words)}")
+                (page,) = browser.contexts[0].pages
+                page.set_default_timeout(180_000)
+                yield page
+                browser.close()  # this only detaches
+
+            yield attached
+    finally:
+        chromium.terminate()
+        chromium.wait()
 
 
 def command(page, name, **arguments):

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from click.testing import CliRunner
 
@@ -52,3 +54,37 @@ def test_present_names_the_lessons_that_exist():
     result = zcourse("present", 99)
     assert result.exit_code == 1
     assert "There is no lesson 99. Choose from 0 to" in result.output
+
+
+@pytest.mark.parametrize(
+    ("module", "words", "setting"),
+    [
+        ("study", ["lab"], "--ServerApp.kernel_websocket_connection_class"),
+        ("present", ["present", 1], "--Voila.kernel_websocket_connection_class"),
+    ],
+)
+def test_a_users_setting_takes_the_place_of_ours(tmp_path, monkeypatch, module, words, setting):
+    started = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(
+        sys.modules[f"zcourse.cli.{module}"], "serve", lambda _, flags, **__: started.append(flags)
+    )
+    zcourse(*words)
+    zcourse(*words, f"{setting}=mine")
+    values = [[flag.partition("=")[2] for flag in flags if setting in flag] for flags in started]
+    assert values == [["zcourse.live.connection.NoDelay"], ["mine"]]
+
+
+@pytest.mark.parametrize(("widgets", "lab", "warns"), [(7, 4, True), (7, 3, False), (8, 4, False)])
+def test_lab_warns_of_widgets_that_it_cannot_show(tmp_path, monkeypatch, widgets, lab, warns):
+    versions = {"ipywidgets": f"{widgets}.1.0", "jupyterlab": f"{lab}.6.0"}
+    monkeypatch.setattr(study.metadata, "version", versions.get)
+    monkeypatch.setattr(study, "serve", lambda *call: 0)
+    assert ("--upgrade ipywidgets" in zcourse("lab", tmp_path).output) == warns
+
+
+def test_a_missing_server_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "voila", None)
+    result = zcourse("present", 1)
+    assert result.exit_code == 1
+    assert "pip install voila" in result.output

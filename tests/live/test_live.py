@@ -1,5 +1,8 @@
+import base64
 import gc
 import io
+import runpy
+import sys
 import weakref
 
 import control as ct
@@ -12,6 +15,8 @@ from PIL import Image
 import zcourse as zc
 from zcourse.lessons import catalogue
 from zcourse.live import png, still
+from zcourse.live.figure import OUR_PAGE, LiveFigure
+from zcourse.live.panel import Panel
 
 X = np.linspace(0, 1, 20)
 
@@ -24,9 +29,24 @@ def line(slope=1.0):
     return {"line": (X, slope * X), "slope squared": slope**2}
 
 
-def test_the_png_holds_the_pixels():
+@pytest.mark.parametrize("isal", [True, False])
+def test_the_png_holds_the_pixels(monkeypatch, isal):
+    if not isal:
+        monkeypatch.setitem(sys.modules, "isal.isal_zlib", None)
+    encode = runpy.run_path(png.__file__)["encode"]
     rgba = np.random.default_rng(0).integers(0, 256, (13, 7, 4), dtype=np.uint8)
-    assert np.array_equal(Image.open(io.BytesIO(png.encode(rgba))), rgba)
+    assert np.array_equal(Image.open(io.BytesIO(encode(rgba))), rgba)
+
+
+def test_only_our_own_page_gets_the_picture_as_an_address(monkeypatch):
+    monkeypatch.delenv(OUR_PAGE, raising=False)
+    plain = zc.explore(line, slope=(0, 2)).image.get_state()
+    monkeypatch.setenv(OUR_PAGE, "1")
+    image = zc.explore(line, slope=(0, 2)).image
+    assert (plain["format"], image.format) == ("png", "url")
+    head, _, body = image.get_state("value")["value"].partition(b",")
+    assert head == b"data:image/png;base64"
+    assert base64.b64decode(body) == image.value == plain["value"]
 
 
 def test_a_move_gives_the_picture_that_a_fresh_figure_would():
@@ -54,6 +74,56 @@ def test_wider_tick_labels_stay_in_the_picture():
     (ax,) = figure.canvas.axes.values()
     figure.controls["slope"].value = -50_000
     assert ax.yaxis.label.get_window_extent().x0 > 0
+
+
+def two_panels():
+    top = Panel("", "top", (0, 1), (-1, 1), title="Title", zoom=20)
+    bottom = Panel("x", "bottom", (0, 1), (-1, 1), zoom=20)
+
+    def draw(a, b):
+        top.line(X, a * X, "a")
+        bottom.line(X, b * X, "b", color="C1")
+
+    sliders = {name: widgets.FloatSlider(min=-1e5, max=1e5) for name in "ab"}
+    return LiveFigure(draw, [[top], [bottom]], sliders)
+
+
+def test_a_rescaled_picture_does_not_depend_on_the_moves_before_it():
+    figure, rng = two_panels(), np.random.default_rng(1)
+    settings = [dict(zip("ab", pair)) for pair in rng.choice([0.5, -3, 40, -900, 7000], (12, 2))]
+    seen = []
+    for values in [*settings, *reversed(settings)]:
+        figure.jump(values)
+        seen.append(figure.image.value)
+    assert seen == seen[::-1]
+
+
+@pytest.mark.parametrize("values", [{}, {"a": 3}, {"a": -9000, "b": 40}])
+def test_the_layers_add_up_to_what_matplotlib_draws(values):
+    figure = two_panels()
+    figure.jump(values)
+    for panel in figure.canvas.axes:  # the curves go, and their legends and limits stay
+        panel.ylim = panel.view()[1]
+        panel.curves[:] = [curve._replace(x=X[:0], y=X[:0]) for curve in panel.curves]
+    ours = np.asarray(Image.open(io.BytesIO(figure.canvas.paint())))
+    top, bottom = figure.canvas.axes.values()
+    assert top.bbox.x0 == pytest.approx(bottom.bbox.x0)
+    page = figure.canvas.figure.canvas
+    page.draw()
+    differ = (ours != np.asarray(page.buffer_rgba())).any(axis=2)[::-1]
+    if values.get("a", 0) < -100:  # matplotlib moves the words above and below a narrowed panel
+        differ = np.vstack([differ[round(ax.bbox.y0) : round(ax.bbox.y1)] for ax in (top, bottom)])
+    assert not differ.any()
+
+
+def test_rescaling_one_panel_paints_no_other_and_no_legend(monkeypatch):
+    figure, painted = two_panels(), []
+    top, bottom = figure.canvas.axes.values()
+    for artist in (top.yaxis, bottom.yaxis, top.get_legend().get_texts()[0]):
+        monkeypatch.setattr(artist, "draw", lambda _, artist=artist: painted.append(artist))
+    for a in (3, 0, 3):
+        figure.controls["a"].value = a
+    assert painted == [top.yaxis]
 
 
 def test_hold_leaves_a_ghost_and_reset_clears_it():

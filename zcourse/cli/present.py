@@ -5,7 +5,7 @@ import sys
 import click
 
 from .. import course
-from .jupyter import ASSETS, serve
+from .jupyter import ASSETS, CONNECTION, serve, with_defaults
 
 # Voila's page links to icons on the internet. On a dead network it would stay blank while it
 # waited for them, so the browser is told not to ask.
@@ -29,6 +29,7 @@ def present(lesson: int, flags: tuple[str, ...]) -> None:
         str(ASSETS / "zcourse.ipynb"),
         "--Voila.ip=127.0.0.1",
         "--token",
+        f"--Voila.kernel_websocket_connection_class={CONNECTION}",
         f"--Voila.tornado_settings={ {'headers': {'Content-Security-Policy': POLICY}} }",
     ]
-    sys.exit(serve("voila", [*settings, *flags], ZCOURSE_PRESENTING=str(lesson)))
+    sys.exit(serve("voila", with_defaults(flags, settings), ZCOURSE_PRESENTING=str(lesson)))

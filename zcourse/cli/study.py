@@ -1,12 +1,13 @@
 """The student's commands: ``init`` and ``lab``."""
 
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import click
 
 from .. import course
-from .jupyter import ASSETS, serve
+from .jupyter import ASSETS, CONNECTION, serve, with_defaults
 
 DEFAULT_FOLDER = "my-course"
 
@@ -21,6 +22,13 @@ def _copy(folder: Path, solutions: bool, examples: bool = False) -> course.Copie
     files = "1 file" if len(copied.added) == 1 else f"{len(copied.added)} files"
     click.echo(f"Added {files} to {folder}." if copied.added else f"{folder} has every file.")
     return copied
+
+
+def _major(package: str) -> int:
+    try:
+        return int(metadata.version(package).partition(".")[0])
+    except metadata.PackageNotFoundError:
+        return 0
 
 
 @click.command()
@@ -48,12 +56,21 @@ def lab(words: tuple[str, ...], solutions: bool) -> None:
     named = bool(words) and not words[0].startswith("-")
     folder = Path(words[0] if named else DEFAULT_FOLDER).expanduser()
     _copy(folder, solutions)
+    if _major("ipywidgets") < 8 and _major("jupyterlab") > 3:
+        click.secho(
+            "This JupyterLab cannot show the sliders of ipywidgets 7. To get them, stop it and "
+            "run: python -m pip install --upgrade ipywidgets",
+            fg="yellow",
+            err=True,
+        )
     click.echo("Starting JupyterLab. Leave this window open; press Ctrl+C twice to stop.")
     settings = [
         f"--ServerApp.root_dir={folder.resolve()}",
         f"--LabApp.default_url=/lab/tree/{course.START_PAGE}",
         "--ContentsManager.pre_save_hook=zcourse.live.still.on_save",
-        # No news pop-up, and no hourglass on the tab, which is loaded anew at every slider move.
+        f"--ServerApp.kernel_websocket_connection_class={CONNECTION}",
+        # No news pop-up. The kernel is busy at every slider move, so the sign of that is in the
+        # status bar: on the tab it would be loaded anew each time, and in the toolbar laid out.
         f"--LabApp.app_settings_dir={ASSETS}",
     ]
-    sys.exit(serve("jupyterlab", [*settings, *words[named:]]))
+    sys.exit(serve("jupyterlab", with_defaults(words[named:], settings)))

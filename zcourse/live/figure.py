@@ -16,6 +16,7 @@ from .canvas import Canvas, Mosaic
 Readout = Mapping[str, object]
 
 PRESENTING = "ZCOURSE_PRESENTING"  # set in the environment, it makes the picture projector-sharp
+OUR_PAGE = "ZCOURSE_PAGE"  # set in the environment by the commands that start a server
 DPI, PRESENTING_DPI = 125, 190
 
 CSS = """<style>
@@ -33,6 +34,23 @@ CSS = """<style>
 .zc-live .zc-readout dt {font-weight: normal; opacity: 0.8}
 .zc-live .zc-readout dd {font-weight: 600; font-size: 1.1em; white-space: pre-line}
 </style>"""
+
+
+class Picture(widgets.Image):
+    """A PNG, which goes to JupyterLab and Voila as a data address.
+
+    Given plain bytes, the page stops to make an address for them, in every frame. Other hosts get
+    the bytes, which are fewer, and which every front end takes.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(format="url" if OUR_PAGE in os.environ else "png")
+
+    def get_state(self, *args: Any, **options: Any) -> dict[str, Any]:
+        state = super().get_state(*args, **options)
+        if self.format == "url" and "value" in state:
+            state["value"] = b"data:image/png;base64," + base64.b64encode(self.value)
+        return state
 
 
 class LiveFigure(widgets.Box):
@@ -78,7 +96,7 @@ class LiveFigure(widgets.Box):
                     f"The preset {label!r} sets {min(unknown)!r}, which has no control."
                 )
 
-        self.image = widgets.Image(format="png").add_class("zc-picture")
+        self.image = Picture().add_class("zc-picture")
         self.readout = widgets.HTML().add_class("zc-readout")
         self.hold = widgets.Button(description="Hold", tooltip="Keep these curves, to compare")
         self.hold.on_click(lambda _: self.set_hold(self.hold.description == "Hold"))
@@ -157,10 +175,14 @@ class LiveFigure(widgets.Box):
     def __del__(self) -> None:
         """A figure that can be collected was closed already."""
 
+    _ipython_display_ = None  # ipywidgets 7 has one, which would show no still
+
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         picture = base64.b64encode(still.captioned(self.image.value)).decode()
-        data = super()._repr_mimebundle_(**options) | {"image/png": picture}
-        return data | {"text/plain": still.TEXT}, {"image/png": {"width": round(100 * WIDTH)}}
+        data: dict[str, Any] = {"text/plain": still.TEXT, "image/png": picture}
+        if self.comm:
+            data[still.WIDGET] = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        return data, {"image/png": {"width": round(100 * WIDTH)}}
 
     def __repr__(self) -> str:
         return still.TEXT

@@ -3,8 +3,12 @@
 import struct
 
 import numpy as np
-from isal import isal_zlib
 from numpy.typing import NDArray
+
+try:
+    from isal.isal_zlib import compress, crc32
+except ImportError:  # there is none for Windows on Arm, and zlib is only slower
+    from zlib import compress, crc32
 
 
 def encode(rgba: NDArray[np.uint8]) -> bytes:
@@ -14,8 +18,8 @@ def encode(rgba: NDArray[np.uint8]) -> bytes:
     rows[:, 0] = 0
     rows[:, 1:] = rgba.reshape(height, -1)
     header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
-    chunks = (b"IHDR" + header, b"IDAT" + isal_zlib.compress(rows.data, 1), b"IEND")
+    chunks = (b"IHDR" + header, b"IDAT" + compress(rows.data, 1), b"IEND")
     return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", isal_zlib.crc32(chunk))
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", crc32(chunk))
         for chunk in chunks
     )

@@ -47,10 +47,9 @@ def stage() -> widgets.Box:
     """The page that ``zcourse present`` shows, for the lesson named in the environment."""
     demos = list(course.listed("demos", int(os.environ.get(PRESENTING, 0))).values())
     titles = [(inspect.getdoc(demo) or "").partition("\n")[0].rstrip(".") for demo in demos]
-    headings = widgets.Stack([widgets.HTML(f"<b>{html.escape(title)}</b>") for title in titles])
-    pages = widgets.Stack([demo() for demo in demos])
+    pages, heading, page = [demo() for demo in demos], widgets.HTML(), widgets.VBox()
     menu = widgets.ToggleButtons(options=range(1, len(demos) + 1), tooltips=titles)
-    for stack in (headings, pages):
-        widgets.dlink((menu, "index"), (stack, "selected_index"))
-    bar = widgets.HBox([headings.add_class("zc-title"), menu, widgets.HTML(CSS + FULL_SCREEN)])
-    return widgets.VBox([bar.add_class("zc-bar"), pages]).add_class("zc-stage")
+    widgets.dlink((menu, "index"), (heading, "value"), lambda i: f"<b>{html.escape(titles[i])}</b>")
+    widgets.dlink((menu, "index"), (page, "children"), lambda i: (pages[i],))
+    bar = widgets.HBox([heading.add_class("zc-title"), menu, widgets.HTML(CSS + FULL_SCREEN)])
+    return widgets.VBox([bar.add_class("zc-bar"), page]).add_class("zc-stage")
