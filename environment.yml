@@ -8,13 +8,18 @@ dependencies:
   - click>=8.1
   - cloudpickle>=3.0
   - control>=0.10.2
-  - ipykernel>=6.29
-  - ipywidgets>=8.1
-  - python-isal>=1.6
+  - cycler>=0.11
+  - ipykernel>=6.15
+  - ipython>=7.34
+  - ipywidgets>=7.6
   - jinja2>=3.1
-  - jupyterlab>=4.2
+  - jupyter_core>=5.1
+  - jupyter_server>=2.4
+  - jupyterlab>=3.6
   - lazy-loader>=0.4
+  - markupsafe>=2.1
   - matplotlib-base>=3.9
+  - matplotlib-inline>=0.1.6
   - nbclient>=0.10
   - nbformat>=5.10
   - nbval>=0.11
@@ -26,9 +31,11 @@ dependencies:
   - scipy>=1.13
   - sympy>=1.13
   - tqdm>=4.66
+  - traitlets>=5.7
   - voila>=0.5.8
   - pip
   - pip:
+      - isal>=1.6; sys_platform != 'win32' or platform_machine != 'ARM64'
       - schemdraw>=0.19
       - tclab>=1.0
-      - -e .
+      - .

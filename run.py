@@ -25,23 +25,61 @@ def run(*command: object, quiet: bool = False) -> int:
             continue
 
 
+def fingerprint(editable: bool, folders: "list[str]") -> str:
+    """Of what an install depends on. An ordinary one is a copy of these folders."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT))
+    for folder in [] if editable else folders:
+        for path in sorted((ROOT / folder).rglob("*")):
+            name = path.relative_to(ROOT)
+            if path.is_file() and not any(p[0] == "." or p == "__pycache__" for p in name.parts):
+                digest.update(bytes(name) + hashlib.sha256(path.read_bytes()).digest())
+    return digest.hexdigest()
+
+
+def link_in_ascii() -> None:
+    """Make an editable install's link relative.
+
+    pip writes the folder's name in UTF-8, and on Windows, Python 3.11 reads it in the code page.
+    Then it loses the course in a folder such as Zoë, and does not even start in Łukasz.
+    """
+    for pattern in ("Lib/site-packages/*zcourse.pth", "lib/*/site-packages/*zcourse.pth"):
+        for link in VENV.glob(pattern):
+            link.write_text(os.path.relpath(ROOT, link.parent) + "\n", encoding="ascii")
+
+
 def set_up(extras: str) -> None:
-    """Make .venv and install the course, unless that is done for this folder and version."""
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    """Make .venv and install the course, unless that is done for this folder and these files.
+
+    With ``extras`` the install is a maintainer's, in which edits take effect at once. It stays so.
+    """
+    import tomllib  # here, so that an old Python reaches the message in main
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    folders = project["tool"]["hatch"]["build"]["targets"]["wheel"]["only-include"]
     stamp = VENV / "installed.txt"  # written last, so an interrupted install has none
     done = stamp.read_text() if stamp.exists() else ""
+    extras = extras or "".join(done.partition("[")[1:])
+    wanted = fingerprint(bool(extras), folders) + extras
     works = bool(done) and run(PYTHON, "-c", "", quiet=True) == 0
-    if works and done.startswith(wanted + extras):
+    if works and done == wanted:
         return
-    if not works:
+    if works:
+        print("Bringing the installed course up to date ...", flush=True)
+    else:
         print("Making a private Python environment in .venv ...", flush=True)
         if run(sys.executable, "-m", "venv", "--clear", VENV):
             sys.exit("That failed. On Debian or Ubuntu, first: sudo apt install python3-venv")
+        print("Installing the course. This needs the internet, and a few minutes ...", flush=True)
     stamp.unlink(missing_ok=True)
-    print("Installing the course. This needs the internet, and takes a few minutes ...", flush=True)
-    if run(PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "-e", "." + extras):
+    pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
+    pip += ["--quiet"] * (works and not extras)  # or it lists a hundred packages that are there
+    course = ["-e", "." + extras] if extras else ["."]
+    # The builder stays in .venv, so that a change to the course's own files needs no internet.
+    builder = project["build-system"]["requires"]
+    if run(*pip, *builder) or run(*pip, "--no-build-isolation", *course):
         sys.exit("The install did not finish: see above. Run this again to start it afresh.")
-    stamp.write_text(wanted + extras)
+    link_in_ascii()
+    stamp.write_text(wanted)
 
 
 def main(arguments: "list[str]") -> int:  # quoted, so that an old Python reaches the message

@@ -1,28 +1,77 @@
 """The project's own rules: its two lists of dependencies, and run.py."""
 
+import ast
 import importlib.util
+import os
 import re
+import site
 import subprocess
 import sys
 import tomllib
+from importlib import metadata
 from pathlib import Path
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from zcourse import _moved
 
 ROOT = Path(__file__).resolve().parent.parent
-CONDA_NAMES = {"python-isal": "isal", "matplotlib-base": "matplotlib"}
+CONDA_NAMES = {
+    "jupyter_core": "jupyter-core",
+    "jupyter_server": "jupyter-server",
+    "matplotlib-base": "matplotlib",
+}
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+NEEDS = {need.name: need for need in map(Requirement, PROJECT["dependencies"])}
 
 
 def test_the_conda_environment_matches_pyproject():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     parts = (entry.partition(">=") for entry in conda + from_pip["pip"])
     listed = [CONDA_NAMES.get(name, name) + sign + version for name, sign, version in parts]
-    wanted = [*project["dependencies"], "python" + project["requires-python"], "pip", "-e ."]
+    tests = [need for need in PROJECT["optional-dependencies"]["dev"] if need.startswith("nb")]
+    wanted = [*PROJECT["dependencies"], *tests, "python" + PROJECT["requires-python"], "pip", "."]
     assert sorted(listed) == sorted(wanted)
+
+
+def test_what_the_package_imports_is_declared():
+    imported = set()
+    for path in ROOT.glob("zcourse/**/*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.partition(".")[0])
+    owners = metadata.packages_distributions()
+    libraries = imported - {"zcourse", *sys.stdlib_module_names}
+    assert {canonicalize_name(owners.get(name, [name])[0]) for name in libraries} <= set(NEEDS)
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "wanted"),
+    [("win32", "ARM64", False), ("win32", "AMD64", True), ("darwin", "arm64", True)],
+)
+def test_isal_is_asked_for_only_where_it_has_a_wheel(system, machine, wanted):
+    computer = {"sys_platform": system, "platform_machine": machine}
+    assert NEEDS["isal"].marker.evaluate(computer) == wanted
+
+
+@pytest.mark.parametrize(
+    ("encoding", "printed"),
+    [
+        ("cp1252", b"\\u2713 Right. Zo\xeb \\u4f5c"),
+        ("cp1252:surrogateescape", b"\\u2713 Right. Zo\xeb \\u4f5c"),
+        ("cp1252:replace", b"? Right. Zo\xeb ?"),
+        ("utf-8", "✓ Right. Zoë 作".encode()),
+    ],
+)
+def test_a_pipe_with_a_code_page_takes_any_text(encoding, printed):
+    code = "import zcourse; print('✓ Right. Zoë 作')"
+    env = os.environ | {"PYTHONIOENCODING": encoding}
+    assert subprocess.check_output([sys.executable, "-c", code], env=env).strip() == printed
 
 
 def test_slow_libraries_load_on_first_use():
@@ -36,18 +85,19 @@ def test_slow_libraries_load_on_first_use():
 @pytest.fixture
 def script(tmp_path, monkeypatch):
     """run.py in a folder of its own. It notes the programs it runs, and `failing` ones fail."""
-    folder = tmp_path / "Zoë's course"
+    folder = tmp_path / "Łukasz and Zoë's course"
     folder.mkdir()
     for name in ("run.py", "pyproject.toml"):
         (folder / name).write_bytes((ROOT / name).read_bytes())
     spec = importlib.util.spec_from_file_location("run", folder / "run.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    module.ran, module.failing = [], set()
+    module.ran, module.installs, module.failing = [], [], set()
 
     def run(*command, quiet=False):
         program = command[2] or "python"
-        module.ran += [] if quiet else [program]
+        module.ran += [] if quiet or str(command[-1]).startswith("hatchling") else [program]
+        module.installs += [command[-2:]] * ("--no-build-isolation" in command)
         module.last = command
         module.VENV.mkdir(exist_ok=True)
         return int(program in module.failing)
@@ -75,12 +125,13 @@ def test_run_py_starts_an_interrupted_install_afresh(script):
         script.main([])
     script.failing = set()
     script.main([])
-    assert script.ran == ["venv", "pip", "venv", "pip", "zcourse"]
+    assert script.ran == ["venv", "venv", "pip", "zcourse"]
 
 
 def test_run_py_mends_a_broken_or_outdated_environment(script):
     script.main([])
-    (script.ROOT / "pyproject.toml").write_text("# an update")
+    with (script.ROOT / "pyproject.toml").open("a") as file:
+        file.write("# an update")
     script.main([])
     script.failing = {"python"}
     script.main([])
@@ -99,3 +150,46 @@ def test_the_project_uses_no_old_import_path():
 def test_the_helper_is_small():
     files = [*ROOT.glob("zcourse/systems/*.py"), *ROOT.glob("zcourse/design/*.py")]
     assert sum(len(path.read_text(encoding="utf-8").splitlines()) for path in files) < 3500
+
+
+def write(script, name, text):
+    (script.ROOT / name).parent.mkdir(parents=True, exist_ok=True)
+    (script.ROOT / name).write_text(text)
+
+
+def test_a_students_install_is_a_copy_which_is_renewed_when_the_course_changes(script):
+    script.main([])
+    for name in ("my-course/a.ipynb", "zcourse/__pycache__/a.pyc", "notebooks/.checkpoints/a"):
+        write(script, name, "not the course")
+    script.main([])
+    assert script.installs == [("--no-build-isolation", ".")]
+    for name, text in [("zcourse/a.py", "1"), ("zcourse/a.py", "2"), ("notebooks/b.ipynb", "")]:
+        write(script, name, text)
+        script.main([])
+    (script.ROOT / "zcourse/a.py").unlink()
+    script.main([])
+    assert script.installs == [("--no-build-isolation", ".")] * 5
+    assert script.ran.count("venv") == 1
+
+
+def test_a_maintainers_install_stays_editable(script):
+    script.main(["test"])
+    write(script, "zcourse/a.py", "an edit")
+    script.main([])
+    assert len(script.installs) == 1
+    with (script.ROOT / "pyproject.toml").open("a") as file:
+        file.write("# an update")
+    script.main([])
+    assert script.installs == [("-e", ".[dev]")] * 2
+
+
+@pytest.mark.parametrize("folder", ["Lib/site-packages", "lib/python3.11/site-packages"])
+def test_the_editable_link_reads_alike_in_every_code_page(script, monkeypatch, folder):
+    link = script.VENV / folder / "_zcourse.pth"
+    link.parent.mkdir(parents=True)
+    link.write_text(str(script.ROOT), encoding="utf-8")  # as pip leaves it
+    script.main(["test"])
+    assert link.read_bytes().isascii()
+    monkeypatch.setattr(sys, "path", [])
+    site.addsitedir(str(link.parent))
+    assert Path(sys.path[-1]) == script.ROOT

@@ -14,7 +14,9 @@ ROOT = Path(__file__).resolve().parent.parent
 def test_the_wheel_stands_alone(tmp_path):
     def run(*command):
         env = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
-        done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+        done = subprocess.run(
+            command, cwd=tmp_path, env=env, capture_output=True, text=True, errors="replace"
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
@@ -29,8 +31,9 @@ def test_the_wheel_stands_alone(tmp_path):
         sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", wheel
     )
     # The libraries are borrowed. The checkout is not: a folder's .pth files are not followed.
-    (Path(paths["purelib"]) / "libraries.pth").write_text(sysconfig.get_path("purelib"))
-    assert str(home) in run(python, "-c", "import zcourse; print(zcourse.__file__)")
+    borrow = f"import sys; sys.path.append({sysconfig.get_path('purelib')!a})"
+    (Path(paths["purelib"]) / "libraries.pth").write_text(borrow)
+    run(python, "-c", f"import zcourse; assert zcourse.__file__.startswith({str(home)!a})")
 
     zcourse = Path(paths["scripts"]) / "zcourse"
     run(zcourse, "init", "copy", "--examples")

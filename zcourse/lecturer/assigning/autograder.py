@@ -40,7 +40,7 @@ exec "${AUTOGRADER_PYTHON:-$root/venv/bin/python}" -P -m zcourse.lecturer.markin
 def autograder_zip(folder: Path) -> bytes:
     """Pack the assignment in this folder."""
     needs = [need for need in metadata.requires("zcourse") or [] if "extra ==" not in need]
-    needs = [need for need in needs if re.split(r"\W", need)[0] not in SERVERS]
+    needs = [need for need in needs if re.split(r"[^\w-]", need)[0] not in SERVERS]
     files = {
         "setup.sh": SETUP.encode(),
         "run_autograder": RUN.encode(),

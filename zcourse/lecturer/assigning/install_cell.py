@@ -1,7 +1,7 @@
 """The cell that installs the course on Colab or a hub."""
 
-# These serve notebooks, or test them. What only runs a notebook's code needs none.
-SERVERS = ("jupyterlab", "voila", "nbval", "nbclient")
+# These serve notebooks. What only runs a notebook's code needs none.
+SERVERS = ("jupyter-server", "jupyterlab", "voila")
 MAX_ADDRESS = 2000
 
 # The course goes in last, so that after a failure the cell starts again from the beginning.
