@@ -1,6 +1,4 @@
 import copy
-import shutil
-import subprocess
 
 import control as ct
 import numpy as np
@@ -9,10 +7,10 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 import zcourse as zc
+from tests.firmware.compiling import build, output
 from zcourse import PID
 from zcourse.systems.difference import DifferenceEquation
 
-STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic", "-Wshadow"]
 CLOSE = {"float": 2e-4, "double": 1e-10}
 FULL = {"tau_f": 0.2, "p_weight": 0.7, "d_weight": 0.3, "setpoint_rate": 3, "bias": 0.5}
 PIDS = [
@@ -36,37 +34,10 @@ FILTERS = [
     ([0, 0, 0, -0.2, 1e-60], [2, -1.2, 0.5]),
     ([3, -2.7], [1, -0.6, *[0] * 40, -0.4]),
 ]
-ARDUINO = """
-#include <stdint.h>
-enum { A0 = 14, OUTPUT = 1 };
-uint32_t micros();
-int analogRead(uint8_t pin);
-void analogWrite(uint8_t pin, int duty);
-void pinMode(uint8_t pin, uint8_t mode);
-"""
 
 
 def to_c(b, a, name="f", dt=0.5, **options):
     return DifferenceEquation(zc.zinv(b, a, dt)).to_c(name, **options)
-
-
-def build(folder, compiler, source, *flags):
-    if not shutil.which(compiler):
-        pytest.skip(f"{compiler} is not installed")
-    cpp = compiler.endswith("++")
-    path, program = folder / ("main.cpp" if cpp else "main.c"), folder / "main.exe"
-    path.write_text(source, encoding="ascii")
-    standard = "-std=gnu++11" if cpp else "-std=c99"
-    command = [compiler, standard, *STRICT, *flags, path, "-o", program]
-    result = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-    assert result.returncode == 0, result.stderr
-    return program
-
-
-def output(program, numbers=()):
-    text = " ".join(repr(float(number)) for number in np.ravel(numbers))
-    result = subprocess.run([program], input=text, capture_output=True, text=True, check=True)
-    return np.array([line.split() for line in result.stdout.splitlines()], dtype=float)
 
 
 @pytest.mark.parametrize("precision", CLOSE)
@@ -156,38 +127,6 @@ def test_headers_link_for_the_atmega328p(tmp_path, precision):
     assert build(tmp_path, "avr-gcc", source + "}\n", "-mmcu=atmega328p", "-Os").stat().st_size
 
 
-@pytest.mark.parametrize("sketch", [PIDS[4].to_c("f", sketch=True), to_c([1], [1], sketch=True)])
-def test_sketches_compile_for_the_atmega328p(tmp_path, sketch):
-    assert build(tmp_path, "avr-g++", ARDUINO + sketch, "-mmcu=atmega328p", "-c").stat().st_size
-
-
-@pytest.mark.parametrize("kind", ["pid", "equation"])
-def test_a_sketch_keeps_time_across_the_rollover(tmp_path, kind):
-    pid = PID(0.1, 0.5, dt=0.01, limits=(0, 100) if kind == "pid" else None)
-    b, a = zc.coefficients(pid.tf())
-    sketch = pid.to_c("f", sketch=True) if kind == "pid" else to_c(b, a, dt=0.01, sketch=True)
-    board = r"""
-    #include <stdio.h>
-    uint32_t now = 0;
-    uint32_t micros() { return now + (UINT32_MAX - 500000); }
-    int analogRead(uint8_t) { now += 112; return 0; }
-    void analogWrite(uint8_t, int duty) { printf("%u %d %u\n", now, duty, missedSamples); }
-    void pinMode(uint8_t, uint8_t) {}
-    int main() {
-        setup();
-        setpoint = 50;
-        for (; now < 1995000; now += 37) loop();
-        now += 32000; /* something else holds the loop up */
-        for (; now < 2095000; now += 37) loop();
-    }
-    """
-    t, duty, missed = output(build(tmp_path, "g++", ARDUINO + sketch + board)).T
-    assert_allclose(t[:200] - t[0], 10_000 * np.arange(200), atol=37)
-    assert_allclose(t[201:] - t[0], 10_000 * np.arange(203, 210), atol=37)
-    assert (missed[199], missed[-1]) == (0, 2)
-    assert_allclose(duty, 2.55 * lfilter(b, a, np.full(len(t), 50.0)), atol=0.501)
-
-
 def test_the_equation_is_in_a_comment():
     comment = " ".join(to_c([10.5, -9.5], [1, -1]).split("*/")[0].replace("*", "").split())
     assert "u[n] = 10.5 e[n] - 9.5 e[n-1] + 1 u[n-1]" in comment
@@ -219,10 +158,14 @@ def test_what_c_cannot_hold_is_refused():
 @pytest.mark.parametrize(
     ("b", "a", "message"),
     [
-        ([1e-9], np.poly([0.999] * 3), "move the pole"),
+        ([1e-9], np.poly([0.9999 + 1e-4j, 0.9999 - 1e-4j, 0.5]), "move the pole"),
         ([1e-8], [1, -(1 - 1e-8)], "move the pole"),
         ([1 + 1e-8, -1], [1, -1], "lose the integral action"),
-        ([1], np.poly([1, 0.999, 0.998]), "lose the integral action"),
+        (
+            [1],
+            np.convolve(np.poly([1, 0.999, 0.998]), [1, *[0] * 30, 0.1]),
+            "lose the integral action",
+        ),
         ([1 + 1e-8, -1], [1, -0.5], "steady-state gain"),
     ],
 )

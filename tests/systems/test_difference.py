@@ -66,7 +66,7 @@ def test_to_c_passes_its_options_on():
     equation = zc.DifferenceEquation(zc.zinv([1], [1, -0.5], 1))
     assert "float lag_step(" in equation.to_c("lag")
     assert "double lag_step(" in equation.to_c("lag", precision="double")
-    assert "void loop(" in equation.to_c("lag", sketch=True)
+    assert "void loop(" in equation.to_c("lag", sketch=True, time_unit="s")
 
 
 def test_the_past_moves_are_the_limited_ones():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import control as ct
 import numpy as np
 
+from ..firmware.law import Exportable, Law
 from ..numerics import checks
 from ..numerics.cancellation import cancel
 from ..numerics.checks import Array, Limits
@@ -31,7 +32,7 @@ from ..numerics.roots import roots
 from .ringing import rings
 
 
-class ModelBased(Linear):
+class ModelBased(Linear, Exportable):
     """A controller that feeds its moves to a model and compares the result with y."""
 
     def __init__(self, HG: ct.TransferFunction, limits: Limits) -> None:
@@ -62,6 +63,10 @@ class ModelBased(Linear):
 
     def _move(self, r: float, disturbance: float) -> float:
         raise NotImplementedError
+
+    def _c_with(self, kind: str, inner: Law | None = None, **filters: Recursion) -> Law:
+        limits, filters = (self._low, self._high), {"model": self._copy, **filters}
+        return Law("model_based.h.j2", self.dt, limits, filters, inner, {"kind": kind})
 
 
 class Inverse(NamedTuple):
@@ -203,6 +208,9 @@ class IMC(ModelBased):
 
     def _move(self, r: float, disturbance: float) -> float:
         return self._controller.step(r - disturbance)
+
+    def _c_law(self) -> Law:
+        return self._c_with("an internal model controller", controller=self._controller)
 
     def __repr__(self) -> str:
         delay = checks.samples(self._model.delay)

@@ -11,6 +11,7 @@ from typing import Any
 import control as ct
 import numpy as np
 
+from ..firmware.law import Exportable, Law
 from ..numerics import checks
 from ..numerics.checks import Array, Limits
 from ..numerics.models import Linear
@@ -42,7 +43,7 @@ class _Past:
 
 @name_the_parallel_form
 @dataclass(slots=True, eq=False, repr=False)
-class PID(Linear):
+class PID(Linear, Exportable):
     """u[n] = bias + Kc (e[n] + Δt/τI Σe + τD/Δt (e[n] - e[n-1])), starting at rest.
 
     Every setting can be assigned while the controller runs, as in ``pid.Kc = 3``. The I term
@@ -279,31 +280,8 @@ class PID(Linear):
         """
         return self.Kc / _span_ratio(y_span, u_span)
 
-    def to_c(self, name: str, *, precision: str = "float", sketch: bool = False) -> str:
-        """Return this controller, at rest, as a self-contained C99 header.
-
-        Parameters
-        ----------
-        name : str
-            A C identifier. The header defines ``name_state``, ``name_init`` and
-            ``name_step(state, r, y)``, and lists its other functions in its first comment.
-        precision : "float" or "double"
-        sketch : bool
-            Return an Arduino sketch that runs the controller every ``dt`` seconds.
-
-        Warns
-        -----
-        DesignWarning
-            When single precision would lose the integral action or move the filter's pole.
-
-        Examples
-        --------
-        >>> "heater_step(heater_state *s, float r, float y)" in PID(2, 30, dt=1).to_c("heater")
-        True
-        """
-        from ..firmware.c_export import pid_to_c
-
-        return pid_to_c(self, name, precision=precision, sketch=sketch)
+    def _c_law(self) -> Law:
+        return Law("pid.h.j2", self.dt, (self._low, self._high), values={"pid": self})
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name not in _SETTINGS or not hasattr(self, "_past"):

@@ -7,6 +7,7 @@ import control as ct
 import numpy as np
 from scipy.signal import lfilter
 
+from ..firmware.law import Law, inner_law
 from ..numerics import checks
 from ..numerics.cancellation import cancel
 from ..numerics.checks import Array, Limits, warn
@@ -82,6 +83,11 @@ class _InnerLoop:
         self._started = True
         return self._law.step(r, prediction), prediction
 
+    def c_parts(self) -> dict[str, Any]:
+        if isinstance(self._law, Recursion):
+            return {"undelayed": self._undelayed, "controller": self._law}
+        return {"undelayed": self._undelayed, "inner": inner_law(self._original)}
+
     def feedback(self, check: bool, M: Array = ONE, W: Array = ONE) -> ct.TransferFunction:
         """Return Gc A* / (1 + Gc (HG* - A* HG)), where A* = M / W acts on the disturbance."""
         if self._polynomials is None:
@@ -155,6 +161,9 @@ class SmithPredictor(ModelBased):
     def _move(self, r: float, disturbance: float) -> float:
         u, self.terms["prediction"] = self._inner.step(r, disturbance, self._u)
         return u
+
+    def _c_law(self) -> Law:
+        return self._c_with("a Smith predictor", **self._inner.c_parts())
 
     def __repr__(self) -> str:
         dead_time = checks.samples(self._model.delay - 1)
@@ -268,6 +277,11 @@ class AnalyticalPredictor(ModelBased):
         if isinstance(self._controller, _InnerLoop):
             return self._controller.step(r, forecast, self._u)[0]
         return self._controller.step(r - forecast)
+
+    def _c_law(self) -> Law:
+        Gc = self._controller
+        parts: dict[str, Any] = Gc.c_parts() if isinstance(Gc, _InnerLoop) else {"controller": Gc}
+        return self._c_with("an analytical predictor", forecast=self._forecast, **parts)
 
     def __repr__(self) -> str:
         return f"AnalyticalPredictor(horizon={self._horizon}, dt={self.dt:g})"

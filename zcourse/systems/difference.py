@@ -5,6 +5,7 @@ import math
 import control as ct
 import numpy as np
 
+from ..firmware.law import Exportable, Law
 from ..numerics import checks, latex
 from ..numerics.checks import Limits
 from ..numerics.latex import Maths
@@ -14,7 +15,7 @@ from ..numerics.polynomials import zinv
 from ..numerics.recursion import Recursion
 
 
-class DifferenceEquation(Recursion, Linear):
+class DifferenceEquation(Recursion, Linear, Exportable):
     """u[n] = b[0] e[n] + b[1] e[n-1] + ... - a[1] u[n-1] - ..., starting from rest.
 
     It displays as its equation, and ``simulate`` takes it as a controller.
@@ -61,23 +62,9 @@ class DifferenceEquation(Recursion, Linear):
         """Return the transfer function that it runs while no limit is reached."""
         return zinv(self.b, self.a, self.dt)
 
-    def to_c(self, name: str, *, precision: str = "float", sketch: bool = False) -> str:
-        """Return a self-contained C99 header that runs this equation.
-
-        Parameters
-        ----------
-        name : str
-            The header defines ``name_state``, ``name_init`` and ``name_step``.
-        precision : {"float", "double"}
-            The C type of the arithmetic.
-        sketch : bool
-            Return an Arduino sketch that calls the controller once a sample.
-        """
-        from ..firmware.c_export import difference_equation_to_c
-
-        if math.isfinite(self._low) or math.isfinite(self._high):
-            raise ValueError("An equation with limits cannot be exported. Use a zc.PID.")
-        return difference_equation_to_c(self, name, precision=precision, sketch=sketch)
+    def _c_law(self) -> Law:
+        limits = self._low, self._high
+        return Law("difference_equation.h.j2", self.dt, limits, values={"equation": self})
 
     def _written(self) -> Maths:
         b, a = latex.significant(self.b), latex.significant(self.a)
