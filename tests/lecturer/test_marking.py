@@ -418,3 +418,11 @@ def test_a_function_that_never_returns_to_its_check_costs_only_itself(solved, ma
     record = mark(solved().rewrite(ADC, f"def adc(*a):\n    {body}"), timeout=0.5)
     assert points(record) == [2, 3, 2, 0]
     assert "When it was tested" in record.marks[3].diagnosis
+
+
+def test_only_a_private_question_s_feedback_searches_for_a_slip(solved, mark, key):
+    n = solved().swap(FORMULA, "np.exp(-1 / q1.tau)")
+    as_stock = replace(key, lessons=key.lessons | {"cooling_pole": 1})
+    private, public = (mark(n, key=k).marks[0] for k in (key, as_stock))
+    assert "comes out if" in private.diagnosis and "comes out if" not in public.diagnosis
+    assert private.points == public.points == 0

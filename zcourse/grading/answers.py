@@ -81,7 +81,7 @@ class Answer:
                     nearly = hint
         if nearly and general is not ROUNDED:
             return Verdict(0, nearly, sketch=general.sketch)
-        if not general.vague:
+        if not (general.vague and self.setting.search):
             return general
         found: list[str] = []
         for slip, other, asked in self._slips(probe):

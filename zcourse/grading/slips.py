@@ -218,6 +218,8 @@ class Setting:
         Returns the given values of some other students.
     public : bool
         Whether anyone may read the right answer, as they may for a stock question.
+    search : bool
+        Whether to run the question again for each slip. That changes words, and never a mark.
     part : tuple of str
         Where this answer lies within ``Parts``.
     """
@@ -227,6 +229,7 @@ class Setting:
     solve: Callable[[Values], Any] = lambda values: None
     others: Callable[[], list[dict[str, Any]]] = list
     public: bool = False
+    search: bool = True
     part: tuple[str, ...] = ()
     budget: Budget = field(default_factory=lambda: Budget(""))
     solved: dict[Any, Any] = field(default_factory=dict)  # the parts share each working

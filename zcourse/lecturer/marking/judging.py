@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -22,6 +23,10 @@ class Judged(NamedTuple):
     data: Any
     verdict: Verdict
     error: str = ""
+
+    def earned(self) -> float:
+        """The share of the points that it gets when handed in."""
+        return self.verdict.share + self.verdict.withheld
 
 
 def is_tested(probe: Probe) -> bool:
@@ -65,6 +70,10 @@ class Judge:
             for name, probe in self.probes.items()
             if name in key.lessons
         }
+        # The search for a slip outlasts all the rest, and a stock check has shown its result.
+        for name, posed in self._as_in_jupyter.items():
+            for answer, _ in (posed, self._posed[name]):
+                answer.place(replace(answer.setting, search=False))
         self.shown: dict[str, list[Judged]] = {name: [] for name in key.lessons}
         self._latest: dict[str, Judged] = {}
         self._on_trial: dict[str, Judged] = {}
@@ -103,7 +112,7 @@ class Judge:
         kind, name = message["ask"], str(message.get("name"))
         if kind == "summary":
             for question, latest in self._latest.items():
-                best = max([*self.shown[question], latest], key=lambda one: one.verdict.share)
+                best = max([*self.shown[question], latest], key=Judged.earned)
                 self.shown[question] = [best]
         if kind == "check" and name in self._as_in_jupyter:
             found = self.judged(name, message.get("answer"), as_in_jupyter=True)

@@ -64,7 +64,7 @@ def _record(key: Key, judge: Judge, execution: Execution, cells: list[Cell]) -> 
         found = judge.judged(name, run.answers.get(name, BLANK))
         if name in key.lessons:
             again = (judge.judged(name, other.answers.get(name, BLANK)) for other in runs)
-            found = max([found, *again, *judge.shown[name]], key=lambda one: one.verdict.share)
+            found = max([found, *again, *judge.shown[name]], key=Judged.earned)
         verdict = causes.explained(name, found)
         if withheld := found.verdict.withheld:
             verdict = replace(verdict, share=verdict.share + withheld)
