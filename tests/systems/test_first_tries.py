@@ -279,7 +279,7 @@ def test_a_stable_process_of_high_order_is_right_or_refused():
             with pytest.raises(ValueError, match=f"order {order}.*{words}"):
                 zc.simulate(1 / (s + one) ** order, 0.1, 1000, dt=1)
     with pytest.warns(zc.DesignWarning, match="decimal point"):
-        zc.Process(1 / (100_000 * s + 1) ** 4)  # 1e20 has wrapped round to 7.8e18
+        zc.Process(1 / (s + 100_000) ** 4)  # 1e20 has wrapped round to 7.8e18
 
 
 TOO_LARGE = """

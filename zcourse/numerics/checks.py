@@ -143,7 +143,7 @@ def _check_overflow(p: NDArray[Any], name: str) -> None:
         message = (
             f"{name} has order {len(p) - 1}, and coefficients that are huge whole numbers. Past "
             "the limit of 9e18, python-control's products of whole numbers overflow. Build it "
-            "with a decimal point, as in 1 / (10.0 * s + 1) ** 20."
+            "with a decimal point, as in 1 / (s + 10.0) ** 20."
         )
         if p.min() < -1e16:
             raise ValueError(message)

@@ -3,6 +3,7 @@
 import copy
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import control as ct
@@ -74,7 +75,12 @@ class Driver:
         self.adds_feedforward = "feedforward" in inspect.signature(step).parameters
         self.cost = getattr(getattr(step, "__self__", None), "_cost", 0)  # terms in one step
         on_error = takes_error(step, _name_of(controller), dt)
-        self.step: Callable[..., float] = (lambda r, y: step(r - y)) if on_error else step
+        self.step: Callable[..., float] = partial(_on_error, step) if on_error else step
+
+
+def _on_error(step: Callable[[float], float], r: float, y: float) -> float:
+    """Not a closure, so that a copy of the driver gets a copy of the controller."""
+    return step(r - y)
 
 
 def _name_of(controller: Any) -> str:
