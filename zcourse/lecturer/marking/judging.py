@@ -38,6 +38,10 @@ def is_tested(probe: Probe) -> bool:
     )
 
 
+def _without_search(answer: Answer) -> None:
+    answer.place(replace(answer.setting, search=False))
+
+
 def _judge(data: Any, right: Answer, probe: Probe) -> Judged:
     try:
         with time_limit(JUDGE_SECONDS), warnings.catch_warnings(action="ignore"):
@@ -73,10 +77,10 @@ class Judge:
         # The search for a slip outlasts all the rest, and a stock check has shown its result.
         for name, posed in self._as_in_jupyter.items():
             for answer, _ in (posed, self._posed[name]):
-                answer.place(replace(answer.setting, search=False))
+                _without_search(answer)
         self.shown: dict[str, list[Judged]] = {name: [] for name in key.lessons}
         self._latest: dict[str, Judged] = {}
-        self._on_trial: dict[str, Judged] = {}
+        self._on_trial: dict[str, Any] = {}  # a function's results for the inputs of its check
         self._doubts: dict[str, str] = {}
         self._once = lru_cache(maxsize=32)(self._judge_text)
 
@@ -111,18 +115,27 @@ class Judge:
         """Answer the notebook's sheet. It learns nothing of a private question."""
         kind, name = message["ask"], str(message.get("name"))
         if kind == "summary":
+            while self._on_trial:  # it never came back from the new inputs
+                question, data = self._on_trial.popitem()
+                if (seen := self.judged(question, data, as_in_jupyter=True)).verdict.share < 1:
+                    self._latest[question] = seen
             for question, latest in self._latest.items():
                 best = max([*self.shown[question], latest], key=Judged.earned)
                 self.shown[question] = [best]
         if kind == "check" and name in self._as_in_jupyter:
-            found = self.judged(name, message.get("answer"), as_in_jupyter=True)
-            if found.verdict.share == 1 and "calls" in self.probes[name]:
-                self._on_trial[name] = found
+            if "calls" in self.probes[name]:
+                self._on_trial[name] = message.get("answer")
                 return {"probe": self.probes[name]}
+            found = self.judged(name, message.get("answer"), as_in_jupyter=True)
             self._latest[name] = found
         elif kind == "retest" and name in self._on_trial:
-            found = self._on_trial.pop(name)
-            self._retest(name, found, self.judged(name, message.get("answer")))
+            data = self._on_trial.pop(name)
+            found = unseen = self.judged(name, message.get("answer"))
+            if unseen.verdict.share < 1:  # or it has full marks, whatever its check would say
+                found = self.judged(name, data, as_in_jupyter=True)
+            self._latest[name] = found
+            if found.verdict.share == 1:
+                self._retest(name, found, unseen)
         else:
             return {"go": True}
         verdict = found.verdict
@@ -148,6 +161,7 @@ class Judge:
             right, probe = question.posed(student, self._key.secret) if student else blank[name]
         except Exception:
             return False
+        _without_search(right)
         # A design or a choice can fit other numbers by chance.
         return not hasattr(right, "assess") and _judge(data, right, probe).verdict.share == 1
 
