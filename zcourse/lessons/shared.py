@@ -18,8 +18,23 @@ from zcourse.systems.run import Run
 if TYPE_CHECKING:
     from ipywidgets import Widget
 
+    from zcourse.grading import Number
     from zcourse.live.panel import Panel
     from zcourse.views.diagram_kit import Diagram, Point
+
+
+# Questions whose numbers can make two mistakes give one value.
+
+
+def distinct(answer: "Number") -> "Number":
+    """Name together the mistakes that give one value, and drop any that gives the right one."""
+    groups: dict[complex, list[str]] = {answer.right: []}
+    for words, value in answer.mistakes.items():
+        alike = (x for x in groups if abs(x - value) <= answer.rtol * abs(x))
+        groups.setdefault(next(alike, value), []).append(words)
+    del groups[answer.right]
+    answer.mistakes = {" Or else: ".join(words): value for value, words in groups.items()}
+    return answer
 
 
 # Lessons 12 and 14: a first-order process that leaves its model.
