@@ -49,3 +49,32 @@ def test_the_triangle_reports_a_root_that_has_left_the_picture():
     demo = zc.demos.stability_triangle()
     demo.jump({"c1": -2.2, "c2": 0.4})  # (z - 2)(z - 0.2)
     assert demo.shown["largest root size"] == "2.000"
+
+
+@pytest.mark.parametrize("student_id", [f"sample-{i}" for i in range(4)])
+def test_the_formulas_for_the_basics_agree_with_simulation(student_id):
+    def posed(question):
+        q = question.given(student_id)
+        return q, question.answer(q).right, ct.tf([q.K], [q.tau, 1])
+
+    def step_response(process, dt):
+        return zc.simulate(process, 0, 30 * dt, dt=dt, load=1).yk
+
+    q, right, lag = posed(lesson06.split_dead_time)
+    y = step_response(zc.Process(lag, q.theta), q.dt)
+    assert y[right["N"] : right["N"] + 2] == pytest.approx([0, right["first"]])
+
+    q, right, lag = posed(lesson06.extra_sampler)
+    integrator = ct.tf([1], [1, 0])
+    assert step_response(lag * integrator, q.dt)[2] == pytest.approx(right["joined"])
+    apart = ct.c2d(lag, q.dt) * ct.c2d(integrator, q.dt)
+    assert ct.step_response(apart).outputs[2] == pytest.approx(right["sampled"])
+
+    q, right, lag = posed(lesson06.ramp_following)
+    Gc = zc.zinv([q.g0, q.g1], [1, -1], q.dt)
+    run = zc.simulate(lag, Gc, 400 * q.dt, setpoint=lambda t: q.slope * t, points=1)
+    assert run.rk[-1] - run.yk[-1] == pytest.approx(right["error"], rel=1e-3)
+
+    q, Kc, lag = posed(lesson06.gain_on_spiral)
+    loop = ct.feedback(Kc * zc.zoh(zc.Process(lag, q.dt), q.dt))
+    assert ct.damp(loop, doprint=False)[1] == pytest.approx([q.zeta] * 2)

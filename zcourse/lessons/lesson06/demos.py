@@ -21,12 +21,12 @@ from zcourse.views.style import GREY, unit_circle
 
 __all__ = ["pulse_transfer_function", "stability_triangle", "locus_and_response"]
 
-TANKS = {
+LAGS = {
     1: ct.tf([1], [5, 1]),
     2: ct.tf([1], [15, 8, 1]),
     3: ct.tf([1], [30, 31, 10, 1]),
 }
-NAMES = {"two tanks (5 s, 3 s)": 2, "one tank (5 s)": 1, "three tanks (5 s, 3 s, 2 s)": 3}
+NAMES = {"two lags (5 s, 3 s)": 2, "one lag (5 s)": 1, "three lags (5 s, 3 s, 2 s)": 3}
 
 
 def _listed(values: Array) -> str:
@@ -38,13 +38,13 @@ def pulse_transfer_function() -> LiveFigure:
     time = Panel("time (s)", "step response", (0, 20), (-0.05, 1.05), zoom=0)
     plane = Panel("", "", (-5.6, 1.3), (-1.1, 1.1), zoom=0, backdrop=unit_circle)
     t = np.linspace(0, 20, 101)
-    response = {n: ct.step_response(G, t).outputs for n, G in TANKS.items()}
+    response = {n: ct.step_response(G, t).outputs for n, G in LAGS.items()}
 
-    def draw(tanks: int, dt: float, theta: float) -> Readout:
-        b, a = zc.coefficients(zc.zoh(zc.Process(TANKS[tanks], theta), dt))
+    def draw(lags: int, dt: float, theta: float) -> Readout:
+        b, a = zc.coefficients(zc.zoh(zc.Process(LAGS[lags], theta), dt))
         tk, delay = np.arange(0, 20 + dt, dt), leading_zeros(b)
         poles, zeros = np.sort(np.roots(a).real), np.sort(np.roots(b[delay:]).real)
-        time.line(np.r_[0, t + theta], np.r_[0, response[tanks]], "the process", color="C5")
+        time.line(np.r_[0, t + theta], np.r_[0, response[lags]], "the process", color="C5")
         time.dots(tk, lfilter(b, a, np.ones(len(tk))), "HG(z)", color="black", markersize=3.5)
         plane.poles(poles, "poles", color="C1")
         plane.poles([0] * (len(b) > len(a)), "poles of the dead time", color=GREY)
@@ -65,14 +65,14 @@ def pulse_transfer_function() -> LiveFigure:
         {
             "dt": slider("sample time Δt (s)", 0.1, 5, 1.0, 0.1),
             "theta": slider("dead time θ (s)", 0, 5, 0.0, 0.05),
-            "tanks": choice("process", NAMES),
+            "lags": choice("process", NAMES),
         },
         {
             "Fast sampling": {"dt": 0.1},
             "Slow sampling": {"dt": 5},
-            "One tank, 2.4 samples": {"tanks": 1, "theta": 2.4},
-            "One tank, 2.7 samples": {"tanks": 1, "theta": 2.7},
-            "Three tanks": {"tanks": 3},
+            "One lag, 2.4 samples": {"lags": 1, "theta": 2.4},
+            "One lag, 2.7 samples": {"lags": 1, "theta": 2.7},
+            "Three lags": {"lags": 3},
         },
         height=4.8,
         height_ratios=[2, 3],
@@ -130,9 +130,9 @@ def stability_triangle() -> LiveFigure:
 
 
 @cache
-def _loop(tanks: int, dt: float, theta: float) -> tuple[ct.TransferFunction, Complex, Margins]:
+def _loop(lags: int, dt: float, theta: float) -> tuple[ct.TransferFunction, Complex, Margins]:
     """What the gain does not change: HG, its locus as one broken line, and its margins."""
-    HG = zc.zoh(zc.Process(TANKS[tanks], theta), dt)
+    HG = zc.zoh(zc.Process(LAGS[lags], theta), dt)
     branches = locus(HG).poles.T
     broken = np.c_[branches, np.full(len(branches), np.nan)].ravel()
     return HG, np.where(abs(broken) < 4, broken, np.nan), zc.margins(HG)
@@ -144,14 +144,14 @@ def locus_and_response() -> LiveFigure:
     top = Panel("", "output y", (0, 40), (-0.5, 2.5), zoom=0)
     bottom = Panel("time (s)", "held input u", (0, 40), (-5, 7), zoom=3)
 
-    def draw(Kc: float, tanks: int, dt: float, theta: float) -> Readout:
-        HG, branches, edge = _loop(tanks, dt, theta)
+    def draw(Kc: float, lags: int, dt: float, theta: float) -> Readout:
+        HG, branches, edge = _loop(lags, dt, theta)
         b, poles = zc.coefficients(HG)[0], closed_loop_poles(HG, Kc)
         plane.line(branches.real, branches.imag, "root locus", color="C5")
         plane.poles(closed_loop_poles(HG, 0), "poles of HG", color="C1")
         plane.zeros(np.roots(b), "zeros of HG", color="C2")
         plane.dots(poles.real, poles.imag, "closed loop", color="black", marker="s", markersize=6)
-        run = zc.simulate(zc.Process(TANKS[tanks], theta), Kc, 40, dt=dt, points=round(4 * dt))
+        run = zc.simulate(zc.Process(LAGS[lags], theta), Kc, 40, dt=dt, points=round(4 * dt))
         top.setpoint(run)
         top.output(run)
         bottom.input(run)
@@ -167,7 +167,7 @@ def locus_and_response() -> LiveFigure:
         [[plane, top], [plane, bottom]],
         {
             "Kc": slider("gain Kc", 0.05, 25, 2.0, 0.05),
-            "tanks": choice("process", NAMES),
+            "lags": choice("process", NAMES),
             "dt": choice("sample time Δt (s)", {"1": 1.0, "0.5": 0.5, "2": 2.0, "4": 4.0}),
             "theta": choice("dead time θ (s)", {f"{x:g}": x for x in (0.0, 0.5, 1.0, 2.0, 4.0)}),
         },
@@ -175,8 +175,8 @@ def locus_and_response() -> LiveFigure:
             "On the edge": {"Kc": 17.65},
             "The puzzle": {"Kc": 20},
             "Dead time": {"theta": 2.0},
-            "One tank, one step": {"tanks": 1, "Kc": 4.5},
-            "One tank, near the edge": {"tanks": 1, "Kc": 10},
+            "One lag, one step": {"lags": 1, "Kc": 4.5},
+            "One lag, near the edge": {"lags": 1, "Kc": 10},
         },
         height_ratios=[3, 2],
     )
