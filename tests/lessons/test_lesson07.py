@@ -43,3 +43,10 @@ def test_a_coarse_valve_stalls_the_velocity_form_alone():
     readout = shown(demos.position_and_velocity, "A coarse valve")
     assert float(readout["error at 50 s, position"]) == pytest.approx(0, abs=0.005)
     assert readout["error at 50 s, velocity"] == f"{1 - 6 * 0.15:.3f}"
+
+
+def test_an_unstable_loop_that_is_still_on_the_plot_has_no_overshoot():
+    """The analogue 15 s^3 + 8 s^2 + 4 s + 3 already fails Routh's test: 8 * 4 < 15 * 3."""
+    figure = demos.pid_terms()
+    figure.jump({"tau_i": 1, "tau_d": 0, "dt": 0.2})
+    assert figure.shown["overshoot"] == "unstable"

@@ -8,13 +8,23 @@ import zcourse as zc
 from zcourse.live.controls import slider, toggle
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
+from zcourse.numerics.circle import outside
+from zcourse.numerics.loop_poles import loop_poles
 from zcourse.numerics.signals import quantise
+from zcourse.systems.run import Run
 from zcourse.views.readouts import measures
 
 __all__ = ["pid_terms", "position_and_velocity", "integral_rules"]
 
-TANKS = zc.Process(ct.tf([1], [15, 8, 1]))
+TWO_LAG = zc.Process(ct.tf([1], [15, 8, 1]))
 KC, TAU_I, TAU_D = 3.0, 6.0, 1.0
+
+
+def _measures(run: Run, pid: zc.PID) -> dict[str, str]:
+    """An unstable loop has no overshoot, even if it is still on the plot when the run ends."""
+    if outside(loop_poles(TWO_LAG, pid, pid.dt)).size:
+        return {"overshoot": "unstable", "settling time": "never"}
+    return measures(run)
 
 
 def pid_terms() -> LiveFigure:
@@ -24,7 +34,7 @@ def pid_terms() -> LiveFigure:
 
     def draw(Kc: float, tau_i: float, tau_d: float, dt: float, integrate: bool) -> Readout:
         pid = zc.PID(Kc, tau_i if integrate else None, tau_d, dt=dt)
-        run = zc.simulate(TANKS, pid, 30 + dt, points=max(2, round(5 * dt)))
+        run = zc.simulate(TWO_LAG, pid, 30 + dt, points=max(2, round(5 * dt)))
         terms, error = run.terms, round(1 - run.yk[-1], 2) + 0.0
         top.setpoint(run)
         top.output(run)
@@ -36,7 +46,7 @@ def pid_terms() -> LiveFigure:
             return ", ".join(f"{round(terms[name][n], 2) + 0.0:.2f}" for name in "PID")
 
         return {
-            **measures(run),
+            **_measures(run, pid),
             "P, I, D at the start": at(0),
             "P, I, D at the end": "diverged" if run.diverged else at(-1),
             "error at the end": "diverged" if run.diverged else f"{error:.2f}",
@@ -92,7 +102,7 @@ def position_and_velocity() -> LiveFigure:
         errors, moves = {}, []
         for form, color, style in (("position", "C0", "-"), ("velocity", "C1", "--")):
             pid = zc.PID(KC, TAU_I if integrate else None, TAU_D, dt=1, form=form)
-            run = zc.simulate(TANKS, _Valve(pid, resolution, range(3, 3 + lost)), 50, points=4)
+            run = zc.simulate(TWO_LAG, _Valve(pid, resolution, range(3, 3 + lost)), 50, points=4)
             top.line(run.t, run.y, f"{form} form", color=color, linestyle=style)
             bottom.stairs(np.r_[0, run.tk], np.r_[0, run.uk], color=color, linestyle=style)
             errors[f"error at 50 s, {form}"] = f"{round(1 - run.yk[-1], 3) + 0.0:.3f}"
@@ -122,7 +132,7 @@ def integral_rules() -> LiveFigure:
     s = ct.tf("s")
     t = np.linspace(0, 30, 301)
     Gc = KC * (1 + 1 / (TAU_I * s) + TAU_D * s)
-    analogue = ct.step_response(ct.feedback(Gc * TANKS.G), t).outputs
+    analogue = ct.step_response(ct.feedback(Gc * TWO_LAG.G), t).outputs
 
     def original(ax: Axes) -> None:
         ax.plot(t, analogue, "k:", label="analogue")
@@ -134,11 +144,11 @@ def integral_rules() -> LiveFigure:
         readout = {"overshoot, analogue": f"{100 * (analogue.max() - 1):.1f} %"}
         for rule, color in (("rectangular", "C0"), ("trapezoidal", "C1")):
             pid = zc.PID(KC, TAU_I, TAU_D, dt=dt, integral=rule)
-            run = zc.simulate(TANKS, pid, 30 + dt, points=max(1, round(8 * dt)))
+            run = zc.simulate(TWO_LAG, pid, 30 + dt, points=max(1, round(8 * dt)))
             gap = run.y - np.interp(run.t, t, analogue)
             top.line(run.t, run.y, rule, color=color)
             bottom.line(run.t, gap, color=color)
-            readout[f"overshoot, {rule}"] = measures(run)["overshoot"]
+            readout[f"overshoot, {rule}"] = _measures(run, pid)["overshoot"]
             readout[f"largest gap, {rule}"] = f"{abs(gap).max():.3f}"
         top.setpoint(run)
         return readout

@@ -23,6 +23,7 @@ from zcourse.grading import (
     stable,
 )
 from zcourse.grading.forbidden import READY_MADE_LOOPS
+from zcourse.lessons.shared import distinct
 from zcourse.numerics.checks import Array
 from zcourse.numerics.polynomials import pad
 
@@ -44,11 +45,23 @@ def _outputs(
         "bias": [30, 40, 45],
         "errors": [[2, 3, 1], [3, 2, -1], [1, 3, 2], [2, 1, -2]],
     },
+    hints=[
+        "[[The position form]] has the equation, and works one sample by hand.",
+        "Make three columns: the error, its running sum with the newest error included, and its "
+        "change. The error before $n = 0$ is zero.",
+        lambda q: (
+            f"Inside the bracket, your sum has the weight {q.dt / q.tau_i:.4g} and your change "
+            f"has the weight {q.tau_d / q.dt:.4g}. Multiply the bracket by Kc, and then add "
+            f"the bias."
+        ),
+    ],
 )
 def three_outputs(q: Given) -> Numbers:
     """Three samples by hand."""
     u = _outputs(q.errors, q.Kc, q.tau_i, q.tau_d, q.dt, q.bias)
     e = np.array(q.errors)
+    D = q.Kc * q.tau_d / q.dt * np.diff(e, prepend=0)
+    integral = q.Kc * q.dt / q.tau_i * np.cumsum(e)
     return Numbers(
         u,
         {
@@ -59,6 +72,20 @@ def three_outputs(q: Given) -> Numbers:
             "The I term holds the sum of all the errors so far, not the newest alone.": u
             - q.Kc * q.dt / q.tau_i * (np.cumsum(e) - e),
             "That is the trapezoidal rule. Use rectangles here.": u - q.Kc * q.dt / q.tau_i * e / 2,
+            "Those are the moves Δu. Give the outputs themselves.": np.diff(u, prepend=q.bias),
+            "The bias is outside the bracket. Kc does not multiply it.": u + (q.Kc - 1) * q.bias,
+            "The position form starts from the bias at every sample, and not from the "
+            "last output.": q.bias + np.cumsum(u - q.bias),
+            "The change is the new error minus the old one. Yours has the other sign.": u - 2 * D,
+            "D acts on the change in the error, and not on the error itself.": u
+            - D
+            + q.Kc * q.tau_d / q.dt * e,
+            "The slope is the change divided by Δt, and not multiplied by it.": u
+            + D * (q.dt**2 - 1),
+            "The weight of the sum is Δt/τI. Yours is upside down.": u
+            + integral * ((q.tau_i / q.dt) ** 2 - 1),
+            "Each rectangle has the width Δt. Multiply the sum by it.": u
+            + integral * (1 / q.dt - 1),
             "The sum includes the newest error.": u - q.Kc * q.dt / q.tau_i * e,
             "The error before n = 0 is zero, so D acts at the first sample too.": u
             - [q.Kc * q.tau_d / q.dt * e[0], 0, 0],
@@ -73,11 +100,24 @@ def three_outputs(q: Given) -> Numbers:
 @question(
     points=2,
     given={"Kc": [1.2, 2, 2.5, 4], "tau_i": [4, 5, 8], "tau_d": [0.6, 0.8, 1.2], "dt": [0.5, 2]},
+    hints=[
+        "[[Trapezoids for the integral]] gives the move. [[The transfer function]] shows how to "
+        "collect the coefficients.",
+        "Multiply out the three terms of the move, and collect the powers of $z^{-1}$. To get "
+        "from the move to $u$, divide by $1 - z^{-1}$.",
+        lambda q: (
+            f"Inside the bracket, each half of your trapezoid has the weight "
+            f"{q.dt / (2 * q.tau_i):.5g}, and D has {q.tau_d / q.dt:.4g}. Your three "
+            f"coefficients must add up to {q.Kc * q.dt / q.tau_i:.5g}."
+        ),
+    ],
 )
 def trapezoid_pid(q: Given) -> Transfer:
     """The trapezoidal PID."""
     Gc = zc.PID(q.Kc, q.tau_i, q.tau_d, dt=q.dt, integral="trapezoidal").tf()
     b, a = zc.coefficients(Gc)
+    half, slope = q.dt / (2 * q.tau_i), q.tau_d / q.dt
+    analogue = q.Kc * ct.tf([q.tau_d * q.tau_i, q.tau_i, 1], [q.tau_i, 0])
     return Transfer(
         Gc,
         {
@@ -88,6 +128,25 @@ def trapezoid_pid(q: Given) -> Transfer:
             "Your integral is twice too strong. A trapezoid takes the mean of two errors.": zc.PID(
                 q.Kc, q.tau_i / 2, q.tau_d, dt=q.dt, integral="trapezoidal"
             ).tf(),
+            "The running sum has its pole at z = +1. Check the sign in the denominator.": zc.zinv(
+                b, [1, 1], q.dt
+            ),
+            "That is Tustin's method on the derivative too. Use the backward "
+            "difference for D.": zc.discretize(analogue, q.dt),
+            "A trapezoid adds its two errors. Check the sign of its share in b1.": zc.zinv(
+                pad(b, 3) - [0, 2 * q.Kc * half, 0], a, q.dt
+            ),
+            "Half of the trapezoid is missing. It has a share in b1 as well as in b0.": zc.zinv(
+                pad(b, 3) - [0, q.Kc * half, 0], a, q.dt
+            ),
+            "Over the common denominator, P becomes 1 − z⁻¹. Its share in b1 is missing.": zc.zinv(
+                pad(b, 3) + [0, q.Kc, 0], a, q.dt
+            ),
+            "Over the common denominator, D becomes a second difference. Yours is a "
+            "first one.": zc.zinv(pad(b, 3) + q.Kc * slope * np.array([0, 1, -1]), a, q.dt),
+            "Kc multiplies all three terms, not only the first.": zc.zinv(
+                pad(b, 3) / q.Kc + (q.Kc - 1) * np.array([1, -1, 0]), a, q.dt
+            ),
             "Check the middle coefficient: the second difference has −2 e[n−1].": zc.zinv(
                 pad(b, 3) + [0, q.Kc * q.tau_d / q.dt, 0], a, q.dt
             ),
@@ -95,7 +154,18 @@ def trapezoid_pid(q: Given) -> Transfer:
     )
 
 
-@question(given={"powers": [{"j": j, "k": j + gap} for j in (2, 3, 4) for gap in (1, 2, 3)]})
+@question(
+    given={"powers": [{"j": j, "k": j + gap} for j in (2, 3, 4) for gap in (1, 2, 3)]},
+    hints=[
+        "[[Can it be built?]] has the test, and an example that fails it.",
+        "Cross-multiply, and write the difference equation. Compare its newest $u$ with its "
+        "newest $e$.",
+        lambda q: (
+            f"Your newest output is $u[n-{q.k}]$. Shift the whole equation until that is $u[n]$. "
+            f"How far in the future is the newest error then?"
+        ),
+    ],
+)
 def future_samples(q: Given) -> Number:
     """Can it be built?"""
     missing = q.k - q.j
@@ -104,7 +174,8 @@ def future_samples(q: Given) -> Number:
         {
             "First cancel the powers of z⁻¹ that top and bottom share.": q.k,
             "Write the difference equation. Is its newest error newer than its newest u?": 0,
-            "That is more than you need. u[n] may use e[n], which has just been read.": missing + 1,
+            "That is more than you need. Compare the newest term on each side, and remember that "
+            "u[n] may use e[n].": missing + 1,
         },
         count=True,
     )
@@ -118,16 +189,38 @@ def _firmware(q: Given, rng: np.random.RandomState) -> dict[str, float]:
     return shown | {"_Kc": Kc, "_tau_i": tau_i, "_tau_d": tau_d}
 
 
-@question(points=3, given={"dt": [0.25, 0.5, 2]}, derive=_firmware)
+@question(
+    points=3,
+    given={"dt": [0.25, 0.5, 2]},
+    derive=_firmware,
+    hints=[
+        "[[The transfer function]] gives $b_0$, $b_1$ and $b_2$ from the settings, and then goes "
+        "backwards.",
+        "Start with $K_c$. The coefficient $b_2$ holds D alone, and $b_1$ holds P and twice that "
+        "share of D, both with a minus.",
+        lambda q: (
+            rf"Your three coefficients add up to {q.b0 + q.b1 + q.b2:.4g}, which is "
+            rf"$K_c\,\Delta t/\tau_I$. And $b_2$ is $K_c\,\tau_D/\Delta t$."
+        ),
+    ],
+)
 def hidden_settings(q: Given) -> Parts:
     """Read the settings from the code."""
     return Parts(
-        Kc=Number(
-            q._Kc,
-            {
-                "b0 holds a share of all three actions, and not P alone.": q.b0,
-                "b1 holds twice the share of D, as well as P.": -q.b1,
-            },
+        Kc=distinct(
+            Number(
+                q._Kc,
+                {
+                    "b0 holds a share of all three actions, and not P alone.": q.b0,
+                    "b1 holds D's share twice, and you have taken it out only once.": -q.b1 - q.b2,
+                    "b0 − b2 still holds the share of I.": q.b0 - q.b2,
+                    "Check the signs: b1 is −Kc − 2 b2.": -q.b1 + 2 * q.b2,
+                    "In the sum of the three, P and D cancel. That is the share of I.": q.b0
+                    + q.b1
+                    + q.b2,
+                    "b1 holds twice the share of D, as well as P.": -q.b1,
+                },
+            )
         ),
         tau_i=Number(
             q._tau_i,
@@ -135,17 +228,24 @@ def hidden_settings(q: Given) -> Parts:
                 "That is the integral time in samples. Give it in seconds.": q._tau_i / q.dt,
                 "The three coefficients add up to Kc Δt/τI. You have left out Kc.": q._tau_i
                 / q._Kc,
+                "You have used b0 for Kc. Find Kc first.": q.b0 * q._tau_i / q._Kc,
+                "You have used −b1 for Kc, but b1 holds D too.": -q.b1 * q._tau_i / q._Kc,
                 "That is 1/τI. A longer τI means a weaker integral.": 1 / q._tau_i,
                 "That is Kc/τI, the parallel gain.": q._Kc / q._tau_i,
             },
         ),
-        tau_d=Number(
-            q._tau_d,
-            {
-                "That is the derivative time in samples. Give it in seconds.": q._tau_d / q.dt,
-                "b0 is not Kc. Find Kc first, and divide by that.": q.b2 / q.b0 * q.dt,
-                "That is Kc τD, the parallel gain.": q._tau_d * q._Kc,
-            },
+        tau_d=distinct(
+            Number(
+                q._tau_d,
+                {
+                    "That is the derivative time in samples. Give it in seconds.": q._tau_d / q.dt,
+                    "b0 is not Kc. Find Kc first, and divide by that.": q.b2 / q.b0 * q.dt,
+                    "−b1 is not Kc. Find Kc first, and divide by that.": -q.b2 / q.b1 * q.dt,
+                    "b2 is Kc τD/Δt, so multiply by the sample time. You divided by it.": q._tau_d
+                    / q.dt**2,
+                    "That is Kc τD, the parallel gain.": q._tau_d * q._Kc,
+                },
+            )
         ),
     )
 
@@ -158,21 +258,47 @@ def hidden_settings(q: Given) -> Parts:
         "dt": [0.2, 0.25, 4],
         "step": [0.05, 0.1, 0.2],
     },
+    hints=[
+        "The demo in [[How the forms compare]] has such a valve. Try its preset *A coarse valve*.",
+        "Write the move of the velocity form for an error that does not change. Which term is "
+        "left? How large must a move be, to be rounded up to one step?",
+        lambda q: (
+            f"A steady error of 1 °C gives you a move of {q.Kc * q.dt / q.tau_i:.4g} % in "
+            f"each sample."
+        ),
+    ],
 )
 def stalled_error(q: Given) -> Number:
     """The valve that stalls."""
     error = q.step / 2 / (q.Kc * q.dt / q.tau_i)
-    return Number(
-        error,
-        {
-            "Rounding is to the nearest step, so less than a whole one moves the valve.": 2 * error,
-            "P gives no move while the error is steady. Which term does?": q.step / 2 / q.Kc,
-            "The move in one sample depends on the sample time too.": error * q.dt,
-        },
+    return distinct(
+        Number(
+            error,
+            {
+                "Rounding is to the nearest step, so less than a whole one moves the valve.": 2
+                * error,
+                "P gives no move while the error is steady. Which term does?": q.step / 2 / q.Kc,
+                "That is the largest move that is lost, in per cent. Which error gives "
+                "that move?": q.step / 2,
+                "The weight of the error is Δt/τI. Yours is upside down.": error
+                * (q.dt / q.tau_i) ** 2,
+                "The gain is per cent for each °C, so leave `step` in per cent too.": error / 100,
+                "The move in one sample depends on the sample time too.": error * q.dt,
+            },
+        )
     )
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[The velocity form]] has the equation for the move, and a loop that uses it.",
+        "Keep three variables: `u`, the last error and the error before that. In each pass, add "
+        "the move to `u`, store `u`, and shift the two errors, oldest first.",
+        "In the sheet's example the three moves are 14, −2 and −5. Print yours, and find the "
+        "first that differs.",
+    ],
+)
 def velocity_pid(q: Given) -> Function:
     """Write a velocity-form PID."""
 
@@ -197,6 +323,12 @@ def velocity_pid(q: Given) -> Function:
             start + Kc * lfilter(weights(dt / tau_i, tau_d / dt), [1, -1], e)
         )
 
+    def wrapped(
+        e: Sequence[float], Kc: float, tau_i: float, tau_d: float, dt: float, start: float
+    ) -> Array:
+        b = [1 + dt / tau_i + tau_d / dt, -1 - 2 * tau_d / dt, tau_d / dt]
+        return start + Kc * np.cumsum(sum(c * np.roll(e, k) for k, c in enumerate(b)))
+
     return Function(
         _outputs,
         cases,
@@ -218,6 +350,31 @@ def velocity_pid(q: Given) -> Function:
             "Kc multiplies all three terms, not only the first.": lambda e, Kc, *rest: (
                 _outputs(e, 1, *rest) + (Kc - 1) * np.array(e)
             ),
+            "In the second difference, e[n-1] counts twice.": moving_by(
+                lambda i, d: [1 + i + d, -1 - d, d]
+            ),
+            "That is the trapezoidal integral. Use rectangles here.": moving_by(
+                lambda i, d: [1 + i / 2 + d, i / 2 - 1 - 2 * d, d]
+            ),
+            "The weight of the I term is Δt/τI. Yours is upside down.": moving_by(
+                lambda i, d: [1 + 1 / i + d, -1 - 2 * d, d]
+            ),
+            "Your two past errors stay at zero. Shift them at the end of each pass.": moving_by(
+                lambda i, d: [1 + i + d]
+            ),
+            "Your e[n-2] stays at zero. Shift it too, before e[n-1].": moving_by(
+                lambda i, d: [1 + i + d, -1 - 2 * d]
+            ),
+            "You add each move to `u_start`. Add it to the last output.": lambda *a: (
+                a[-1] + np.diff(_outputs(*a), prepend=a[-1])
+            ),
+            "You add a whole position to the last output. Add only its change.": lambda *a: (
+                a[-1] + np.cumsum(_outputs(*a) - a[-1])
+            ),
+            "Your list starts with `u_start`. Return only u[0], u[1] and so on.": lambda *a: np.r_[
+                a[-1], _outputs(*a)
+            ],
+            "A negative index reads from the end of a list. Before n = 0, e is zero.": wrapped,
             "In the second difference, e[n-2] has a plus sign.": moving_by(
                 lambda i, d: [1 + i + d, -1 - 2 * d, -d]
             ),
@@ -233,6 +390,18 @@ def velocity_pid(q: Given) -> Function:
     points=3,
     given={"K": [0.8, 1.5, 2, 2.5], "tau1": [8, 10, 12], "tau2": [3, 4, 5], "dt": [0.5, 1, 2]},
     derive=lambda q, rng: {"theta": 2 * q.dt, "deadline": 15 * q.dt},
+    hints=[
+        "[[The transfer function]] shows that a PID has two zeros, and how to read its settings "
+        "from its coefficients.",
+        r"Multiply out $(1 - p_1 z^{-1})(1 - p_2 z^{-1})$, where $p_1$ and $p_2$ are the poles "
+        r"of $HG$. Read $\tau_I$ and $\tau_D$ from those three coefficients, as in question 4. "
+        r"Neither depends on the gain.",
+        lambda q: (
+            f"Your poles are {math.exp(-q.dt / q.tau1):.5f} and {math.exp(-q.dt / q.tau2):.5f}. "
+            f"Check that `pid.tf().zeros()` gives them. Then start with a low gain, and raise it "
+            f"by 5 % at a time."
+        ),
+    ],
 )
 def cancelling_pid(q: Given) -> Design:
     """Put the zeros to work."""
@@ -245,6 +414,8 @@ def cancelling_pid(q: Given) -> Design:
         poles = np.sort(np.exp(-q.dt / np.array([q.tau1, q.tau2])))
         placed = len(zeros) == 2 and (abs(zeros - poles) <= 0.03 * (1 - poles)).all()
         missed = "Your zeros are not on the poles of the process. Set tau_i and tau_d first."
+        if not placed and math.isclose(design["tau_i"], q.tau1 + q.tau2, rel_tol=1e-3):
+            missed += " τ1 + τ2 is the integral time for an analogue PID. Work in z."
         if q.K * pid.Kc < 0:
             cause = "Kc has the wrong sign."
         else:
@@ -275,6 +446,7 @@ def cancelling_pid(q: Given) -> Design:
         assess,
         {
             "gain is too high": {"Kc": 1.5 * Kc, **times},
+            "for an analogue PID": {"Kc": 2 * Kc, **times, "tau_i": q.tau1 + q.tau2},
             "gain is too low": {"Kc": 0.6 * Kc, **times},
             "not on the poles": {"Kc": Kc, "tau_i": 0.6 * times["tau_i"], "tau_d": times["tau_d"]},
         },
