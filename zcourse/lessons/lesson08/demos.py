@@ -31,29 +31,29 @@ def _about(run: Run, level: float) -> Run:
 
 
 def windup_cures() -> LiveFigure:
-    """Windup, and five cures for it."""
+    """Windup, and five anti-windup methods."""
     drop, end = 200, 400
     top = Panel("", "temperature rise (°C)", (0, end), (-4, 126), zoom=0)
     bottom = Panel("time (s)", "power (%)", (0, end), (-135, 235), zoom=2, backdrop=_limits)
 
     @lru_cache(maxsize=4)
-    def loop(cure: str, r: int, Kc: float, tau_t: int | None) -> Run:
+    def loop(method: str, r: int, Kc: float, tau_t: int | None) -> Run:
         pid = zc.PID(
             Kc,
             40,
             dt=1,
             limits=(0, 100),
-            form="velocity" if cure == "velocity" else "position",
-            anti_windup="auto" if cure == "velocity" else cure,
+            form="velocity" if method == "velocity" else "position",
+            anti_windup="auto" if method == "velocity" else method,
             tau_t=tau_t,
         )
         return zc.simulate(OVEN, pid, end, setpoint=[r] * drop + [40], points=1)
 
-    def draw(cure: str, r: int, Kc: float, tau_t: int) -> Readout:
-        run = loop(cure, r, Kc, tau_t if cure == "tracking" else None)
+    def draw(method: str, r: int, Kc: float, tau_t: int) -> Readout:
+        run = loop(method, r, Kc, tau_t if method == "tracking" else None)
         bare, integral = loop("none", r, Kc, None), run.terms["I"]
         top.setpoint(run)
-        top.line(bare.t, bare.y, "no cure", color="C3")
+        top.line(bare.t, bare.y, "no anti-windup", color="C3")
         top.line(run.t, run.y, "your choice")
         bottom.line(run.tk, integral, "I term", color="C1")
         bottom.input(run, "held input u")
@@ -65,7 +65,7 @@ def windup_cures() -> LiveFigure:
             "full power after the drop": f"{np.argmin(np.append(full, False))} s",
         }
 
-    cures = {
+    methods = {
         "none": "none",
         "limit the sum": "limit",
         "suspend the sum": "suspend",
@@ -77,16 +77,16 @@ def windup_cures() -> LiveFigure:
         draw,
         [[top], [bottom]],
         {
-            "cure": choice("cure", cures),
+            "method": choice("anti-windup method", methods),
             "r": slider("first set point (°C)", 10, 120, 75, 1),
             "Kc": slider("gain Kc (%/°C)", 1, 8, 3.0, 0.1),
             "tau_t": slider("τt, if tracking (s)", 1, 200, 40, 1),
         },
         {
             "Out of reach": {"r": 115},
-            "Out of reach, cured": {"r": 115, "cure": "suspend"},
-            "Tracking": {"cure": "tracking"},
-            "Tracking too hard": {"cure": "tracking", "tau_t": 1},
+            "Out of reach, suspended": {"r": 115, "method": "suspend"},
+            "Tracking": {"method": "tracking"},
+            "Tracking too hard": {"method": "tracking", "tau_t": 1},
         },
         height=4.2,
     )
@@ -97,16 +97,16 @@ def kick_and_noise() -> LiveFigure:
     level, size, start, end = 50, 5, 8, 80
     top = Panel("", "temperature rise (°C)", (0, end), (41, 59), zoom=0)
     bottom = Panel("time (s)", "power u (%)", (0, end), (-6, 106), zoom=0, backdrop=_limits)
-    cures: dict[str, dict[str, Any]] = {
+    methods: dict[str, dict[str, Any]] = {
         "none": {},
         "D on the measurement": {"derivative_on": "measurement"},
         "that, and P weight 0.5": {"derivative_on": "measurement", "p_weight": 0.5},
         "ramp of 0.5 °C/s": {"setpoint_rate": 0.5},
     }
 
-    def draw(cure: str, form: str, dt: float, tau_f: float, noise: float) -> Readout:
+    def draw(method: str, form: str, dt: float, tau_f: float, noise: float) -> Readout:
         limits = (-level, 100 - level)
-        pid = zc.PID(4, 40, 4, dt=dt, form=form, tau_f=tau_f, limits=limits, **cures[cure])
+        pid = zc.PID(4, 40, 4, dt=dt, form=form, tau_f=tau_f, limits=limits, **methods[method])
         run = zc.simulate(
             OVEN, pid, end + dt, setpoint=lambda t: size * (t >= start), noise=noise, points=2
         )
@@ -125,17 +125,17 @@ def kick_and_noise() -> LiveFigure:
         draw,
         [[top], [bottom]],
         {
-            "cure": choice("cure for the kick", list(cures)),
+            "method": choice("against the kick", list(methods)),
             "form": choice("form", ["position", "velocity"]),
             "dt": slider("sample time Δt (s)", 0.25, 4, 1.0, 0.25),
             "tau_f": slider("filter τf (s)", 0, 4, 0.0, 0.1),
             "noise": slider("sensor noise (°C rms)", 0, 0.3, 0.0, 0.01),
         },
         {
-            "No kick": {"cure": "D on the measurement"},
+            "No kick": {"method": "D on the measurement"},
             "Wrong way": {"form": "velocity", "dt": 0.5},
-            "Fast and noisy": {"cure": "D on the measurement", "dt": 0.25, "noise": 0.1},
-            "Filtered": {"cure": "D on the measurement", "dt": 0.25, "noise": 0.1, "tau_f": 0.8},
+            "Fast and noisy": {"method": "D on the measurement", "dt": 0.25, "noise": 0.1},
+            "Filtered": {"method": "D on the measurement", "dt": 0.25, "noise": 0.1, "tau_f": 0.8},
         },
         height=4.2,
     )
@@ -192,7 +192,7 @@ def manual_to_automatic() -> LiveFigure:
             "No error at all": {"manual": 60},
             "Summing for long": {"method": "sum", "manual": 50, "switch": 120},
             "Bumpless": {"method": "track"},
-            "Bumpless from afar": {"method": "track", "manual": 40},
+            "Bumpless, large error": {"method": "track", "manual": 40},
         },
         height=4.2,
     )

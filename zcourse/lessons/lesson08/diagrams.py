@@ -53,9 +53,9 @@ def weighted_pid(d: Diagram) -> None:
     total = d.sum(12.2, 0, N="+", W="+", S="+")
     limits = d.block(15.2, 0, "limits", 1.6)
     rows = [
-        (1.6, r"$\beta r - y$", "P"),
+        (1.6, r"$w_P\,r - y$", "P"),
         (0, "$r - y$", "I"),
-        (-1.6, r"$\gamma r - y$", "filtered D"),
+        (-1.6, r"$w_D\,r - y$", "filtered D"),
     ]
     for y, signal, name in rows:
         term = d.block(9.2, y, name, 2.4, 1.1)

@@ -21,22 +21,43 @@ from zcourse.grading import (
     stable,
     steps,
 )
+from zcourse.lessons.shared import distinct
 
 
-@question(given={"gain": [1.5, 2.5, 3, 4, 6], "low": [50, 100, 150], "high": [300, 350, 400, 500]})
+@question(
+    given={"gain": [1.5, 2.5, 3, 4, 6], "low": [50, 100, 150], "high": [300, 350, 400, 500]},
+    hints=[
+        "[[The gain's units and sign]] has the conversion, with an example.",
+        "Find both spans: the top of each range minus its bottom. The gain that you are given "
+        "links a fraction of one span to the same kind of fraction of the other.",
+        lambda q: (
+            f"An error of 1 °C is {100 / (q.high - q.low):.4g} % of your sensor's span. By what "
+            f"percentage does the output move, and how many mA is that?"
+        ),
+    ],
+)
 def engineering_gain(q: Given) -> Number:
     """A gain with units."""
     span = q.high - q.low
     Kc = zc.PID.from_dimensionless(q.gain, dt=1, y_span=span, u_span=16).Kc
-    return Number(
-        Kc,
-        {
-            "The spans are the wrong way up. Check that the units are mA/°C.": q.gain * span / 16,
-            "That is a fraction of the output for each °C. Multiply by its span in mA.": Kc / 16,
-            "The output starts at 4 mA, not at 0. What is its span?": Kc * 20 / 16,
-            "The sensor's range does not start at 0 °C. What is its span?": Kc * span / q.high,
-            "That is in per cent for each °C. Turn the output into mA too.": Kc * 100 / 16,
-        },
+    return distinct(
+        Number(
+            Kc,
+            {
+                "The spans are the wrong way up. Check that the units are mA/°C.": q.gain
+                * span
+                / 16,
+                "That is a fraction of the output for each °C. Multiply by its span in mA.": Kc
+                / 16,
+                "The output starts at 4 mA, not at 0. What is its span?": Kc * 20 / 16,
+                "The sensor's range does not start at 0 °C. What is its span?": Kc * span / q.high,
+                "That is the change in mA for an error of the whole span. Divide by the "
+                "span in °C.": q.gain * 16,
+                "Multiply by the dimensionless gain. You divided by it.": Kc / q.gain**2,
+                "The 4 mA belongs to the bias. A gain links only changes.": Kc + 4,
+                "That is in per cent for each °C. Turn the output into mA too.": Kc * 100 / 16,
+            },
+        )
     )
 
 
@@ -51,6 +72,16 @@ def engineering_gain(q: Given) -> Number:
         "tau_f": [0.2, 0.25, 0.3],
         "beta": [0.4, 0.6, 0.7],
     },
+    hints=[
+        "[[Derivative kick]] has the weights, and [[Noise, and the derivative filter]] has the "
+        "filter's equation.",
+        "For each version, find P, I and D at $n = 0$, and add them. The error and its change "
+        "both equal `size`, and all past values are zero.",
+        lambda q: (
+            f"Your I term is {q.Kc * q.size * q.dt / q.tau_i:.4g} in all three versions. Which "
+            f"of P and D does each version change?"
+        ),
+    ],
 )
 def kick_sizes(q: Given) -> Parts:
     """How hard is the kick?"""
@@ -60,12 +91,15 @@ def kick_sizes(q: Given) -> Parts:
 
     P, dI = q.Kc * q.size, q.Kc * q.size * q.dt / q.tau_i
     plain, filtered = first(), first(tau_f=q.tau_f)
+    D = plain - P - dI
     gentle = first(derivative_on="measurement", p_weight=q.beta)
     return Parts(
         plain=Number(
             plain,
             {
                 "That is the D term alone. P and I move too.": plain - P - dI,
+                "The derivative acts on the error, which has just jumped. D is missing.": P + dI,
+                "D has the weight τD/Δt. You multiplied by the sample time.": P + dI + D * q.dt**2,
                 "The sum already includes this sample's error.": plain - dI,
                 "The slope is the change in error divided by the sample time.": P * q.tau_d
                 + P
@@ -77,6 +111,9 @@ def kick_sizes(q: Given) -> Parts:
             {
                 "That is the filtered D alone. Add P and I.": filtered - P - dI,
                 "The I term is missing. It moves in this very sample.": filtered - dI,
+                "That has no filter. The filter lowers the first value of D.": plain,
+                "τf/(τf + Δt) is the weight of the old D, which is zero. Find the weight of "
+                "the change.": P + dI + D * q.tau_f / (q.tau_f + q.dt),
                 "The filter acts on D alone.": plain * q.dt / (q.tau_f + q.dt),
                 "That is the continuous filter's kick. Use the difference equation.": P
                 + dI
@@ -88,6 +125,9 @@ def kick_sizes(q: Given) -> Parts:
             {
                 "The weight belongs in P only. The sum must see the true error.": q.beta * (P + dI),
                 "You have left out the weight on the set point.": P + dI,
+                "The measurement has not moved yet, so D is still zero.": gentle + D,
+                "D acts on the measurement alone, so no part of the step reaches it.": gentle
+                + q.beta * D,
                 "That is the P term alone. The sum moves too.": q.beta * P,
             },
         ),
@@ -105,6 +145,15 @@ def kick_sizes(q: Given) -> Parts:
         "e_last": [5, 6, 7],
         "e_next": [2, 2.5, 3],
     },
+    hints=[
+        "[[Bumpless transfer]] says what the I term does in manual, and works an example.",
+        "In manual, choose $I$ so that bias + $P$ + $I$ equals the operator's value. The next "
+        "sample is an ordinary one: a new $P$, and one more error in the sum.",
+        lambda q: (
+            f"Your P term is {q.Kc * q.e_last:.4g} % at the last sample in manual. At the next "
+            f"sample, the I term grows by {q.Kc * q.dt / q.tau_i * q.e_next:.4g} %."
+        ),
+    ],
 )
 def handover(q: Given) -> Parts:
     """Take over from the operator."""
@@ -114,25 +163,37 @@ def handover(q: Given) -> Parts:
     pid.manual = None
     u, dI = pid.step(q.e_next, 0), q.Kc * q.dt / q.tau_i * q.e_next
     return Parts(
-        integral=Number(
-            integral,
-            {
-                "The bias supplies part of the output already.": integral + q.bias,
-                "The P term supplies part of the output already.": float(q.manual - q.bias),
-                "That is the sum of errors. Give the I term, in per cent.": integral
-                * q.tau_i
-                / (q.Kc * q.dt),
-            },
+        integral=distinct(
+            Number(
+                integral,
+                {
+                    "The bias supplies part of the output already.": integral + q.bias,
+                    "The P term supplies part of the output already.": float(q.manual - q.bias),
+                    "That is the whole output. The bias and P supply part of it.": q.manual,
+                    "P is subtracted, like the bias. Check its sign.": integral
+                    + 2 * q.Kc * q.e_last,
+                    "That is the sum of errors. Give the I term, in per cent.": integral
+                    * q.tau_i
+                    / (q.Kc * q.dt),
+                },
+            )
         ),
-        u=Number(
-            u,
-            {
-                "Bumpless does not mean frozen. The controller acts on what has changed.": q.manual,
-                "That starts the sum from zero, so u jumps. Use the I term from the first part.": u
-                - integral,
-                "The new error joins the sum in this very sample.": u - dI,
-                "The error has changed since the last sample, and so has P.": q.manual + dI,
-            },
+        u=distinct(
+            Number(
+                u,
+                {
+                    "Bumpless does not mean frozen. The controller acts on what has "
+                    "changed.": q.manual,
+                    "That starts the sum from zero, so u jumps. Use the I term from the "
+                    "first part.": u - integral,
+                    "The sum takes the new error, `e_next`, and not the last one.": u
+                    - dI
+                    + dI * q.e_last / q.e_next,
+                    "The output is bias + P + I. The bias is missing.": u - q.bias,
+                    "The new error joins the sum in this very sample.": u - dI,
+                    "The error has changed since the last sample, and so has P.": q.manual + dI,
+                },
+            )
         ),
     )
 
@@ -150,6 +211,15 @@ def handover(q: Given) -> Parts:
         "e_now": [35, 40, 45],
         "e_next": [10, 11, 13],
     },
+    hints=[
+        "The third of the [[Five anti-windup methods]] derives the right formula, and checks it.",
+        "Put $v[n] = 100$ in the first equation, and solve it for $e[n]$ yourself. For the last "
+        "part, that value joins `total`, and it is also the new last error.",
+        lambda q: (
+            f"Your denominator is {1 + q.dt / q.tau_i + q.tau_d / q.dt:.4g}, and (100 − bias)/Kc "
+            f"is {(100 - q.bias) / q.Kc:.4g}. Put your error back into $v[n]$ to check it."
+        ),
+    ],
 )
 def back_calculation(q: Given) -> Parts:
     """Back-calculate, and catch a wrong sign."""
@@ -169,30 +239,48 @@ def back_calculation(q: Given) -> Parts:
         error=Number(
             error,
             {
-                "That is the printed formula. Put your error back in: does it give 100 %?": printed,
+                "That is the student's formula. Put your error back in: does it "
+                "give 100 %?": printed,
                 "The bias supplies part of the 100 % already.": giving(100 + q.bias),
+                "The term in the last error is missing.": giving(100, 0),
+                "The new error is in the sum and in D too. Divide by all three of its "
+                "weights.": error * (1 + on_sum + on_change),
+                "The earlier errors in `total` supply part of the output already.": error
+                + on_sum * q.total / (1 + on_sum + on_change),
                 "Check the sign of the term in the last error.": giving(100, -q.e_last),
             },
         ),
         printed_v=Number(
             output(printed, q.e_last, q.total),
             {
-                "That is what the right formula gives. Try the printed one.": 100,
-                "That is the printed formula's error. What output does it give?": printed,
+                "That is what the right formula gives. Try the student's one.": 100,
+                "That is the student's error. What output does it give?": printed,
                 "That holds for the lesson's bias of 50 %. Work it out, with no clipping.": 0,
             },
         ),
-        next_v=Number(
-            output(q.e_next, error, q.total + error),
-            {
-                "The back-calculated error replaces the real one in D too.": output(
-                    q.e_next, q.e_now, q.total + error
-                ),
-                "The back-calculated error replaces the real one in the sum too.": output(
-                    q.e_next, error, q.total + q.e_now
-                ),
-                "The back-calculated error does join the sum.": output(q.e_next, error, q.total),
-            },
+        next_v=distinct(
+            Number(
+                output(q.e_next, error, q.total + error),
+                {
+                    "The back-calculated error replaces the real one in D too.": output(
+                        q.e_next, q.e_now, q.total + error
+                    ),
+                    "The back-calculated error replaces the real one in the sum too.": output(
+                        q.e_next, error, q.total + q.e_now
+                    ),
+                    "That keeps the real error. The controller remembers the "
+                    "back-calculated one.": output(q.e_next, q.e_now, q.total + q.e_now),
+                    "The last error is now the back-calculated one, and not `e_last`.": output(
+                        q.e_next, q.e_last, q.total + error
+                    ),
+                    "`e_next` joins the sum too.": output(
+                        q.e_next, error, q.total + error - q.e_next
+                    ),
+                    "The back-calculated error does join the sum.": output(
+                        q.e_next, error, q.total
+                    ),
+                },
+            )
         ),
     )
 
@@ -239,7 +327,18 @@ def _logs(q: Given, rng: np.random.RandomState) -> dict[str, Any]:
     return {"r": r, "y": y, "u": u, "_faults": faults}
 
 
-@question(points=2, derive=_logs)
+@question(
+    points=2,
+    derive=_logs,
+    hints=[
+        "The table at the end of [[What goes wrong in practice]] lists the pattern that each "
+        "fault leaves in $u$.",
+        "Look at the right-hand plots. First find the $u$ that shakes before the step, and the "
+        "$u$ that stays constant for many seconds between moves.",
+        "Of the other three, one stays at its limit after $y$ has passed the set point. The last "
+        "two both jump at the step. In which does most of the jump go again one sample later?",
+    ],
+)
 def loop_faults(q: Given) -> Parts:
     """Name the fault."""
     return Parts(
@@ -264,7 +363,7 @@ def _moves(
     low: float,
     high: float,
 ) -> list[float]:
-    """The sheet's loop under one of the PID's own cures, or under a student's faulty rule."""
+    """The sheet's loop under one of the PID's own methods, or under a student's faulty rule."""
     own = rule in ("suspend", "none", "limit")
     pid = zc.PID(
         Kc, tau_i, dt=1, bias=bias, limits=(low, high), anti_windup=rule if own else "none"
@@ -272,13 +371,15 @@ def _moves(
     y, total, moves = 0.0, 0.0, []
     for r in setpoints:
         e = r - y
-        wanted = bias + Kc * (e + (total + e) / tau_i)
+        wanted = bias + Kc * (e + (total + e * (rule != "late")) / tau_i)
         u = pid.step(r, y) if own else min(max(wanted, low), high)
         pushed = (wanted - u) * Kc * e > 0
         skip = {
             "top": pushed and wanted > high,
             "positive": (wanted - u) * e > 0,
             "always": wanted != u,
+            "bottom": pushed and wanted < low,
+            "reversed": (wanted - u) * Kc * e < 0,
         }.get(rule, pushed)
         total = 0.0 if skip and rule == "clear" else total if skip else total + e
         if rule == "again":
@@ -288,7 +389,17 @@ def _moves(
     return moves
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "The second of the [[Five anti-windup methods]] is the rule, and `pi_step` in that "
+        "section has it in code.",
+        "Work out `wanted` with `total + e`, but do not store that sum yet. Find `u`. Only then "
+        "decide whether `total` takes this error.",
+        "`wanted - u` is positive above the limits, negative below them, and zero between. The "
+        "error moves the I term in the direction of `Kc * e`. When do the two have the same sign?",
+    ],
+)
 def protected_loop(q: Given) -> Function:
     """Add anti-windup."""
 
@@ -308,7 +419,11 @@ def protected_loop(q: Given) -> Function:
         "You guard the upper limit only. A sum can wind down as well as up.": "top",
         "With a negative Kc, a positive error pushes the output down.": "positive",
         "You skip every error at a limit, even one that would pull the output back.": "always",
-        "You limit the sum. That is a cure, but the question asks you to suspend it.": "limit",
+        "You guard the lower limit only. A sum can wind up as well as down.": "bottom",
+        "Your test is reversed. Skip the error that pushes further past the limit.": "reversed",
+        "`wanted` must have this sample's error in its sum, as in the given loop.": "late",
+        "You limit the sum. That also prevents windup, but the question asks you to "
+        "suspend it.": "limit",
         "You return `wanted`. Return the clipped moves.": "unclipped",
         "You empty the sum at a limit. Keep what it held before this sample.": "clear",
         "Work out `wanted` once, with this sample's error in the sum, and clip that.": "again",
@@ -346,15 +461,32 @@ def _specification(q: Given, rng: np.random.RandomState) -> dict[str, float]:
         ],
     },
     derive=_specification,
+    hints=[
+        "[[Noise, and the derivative filter]] gives the gain that a sudden change meets. "
+        "[[Derivative kick]] has the weight.",
+        r"Requirements 1 and 2 depend on `tau_f` alone. Add the first moves of P, I and the "
+        r"filtered D, set that equal to `jump`, and solve for $\tau_f$. Then lower "
+        r"`p_weight` from 1.",
+        lambda q: (
+            f"P and I together move your $u$ by {q.Kc * (1 + q.dt / q.tau_i):.4g}, so D may move "
+            f"it by only {q.jump - q.Kc * (1 + q.dt / q.tau_i):.4g}."
+        ),
+    ],
 )
 def calm_pid(q: Given) -> Design:
     """Calm a nervous PID."""
     process = zc.Process(ct.tf([q.K], np.convolve([q.tau1, 1], [q.tau2, 1])), q.theta)
 
     def assess(design: dict[str, float]) -> Findings:
-        tau_f, beta = design["tau_f"], design["p_weight"]
+        tau_f, weight = design["tau_f"], design["p_weight"]
         pid = zc.PID(
-            q.Kc, q.tau_i, q.tau_d, dt=q.dt, derivative_on="measurement", tau_f=tau_f, p_weight=beta
+            q.Kc,
+            q.tau_i,
+            q.tau_d,
+            dt=q.dt,
+            derivative_on="measurement",
+            tau_f=tau_f,
+            p_weight=weight,
         )
         run = zc.simulate(process, pid, 5 * q.tau1, points=4)
         load = zc.simulate(process, pid, 5 * q.tau1, setpoint=0, load=1, points=4)
@@ -373,7 +505,8 @@ def calm_pid(q: Given) -> Design:
                 "peak after the load",
                 load.y.max(),
                 q.peak,
-                "The load gets too far. A slow filter makes D late, and no weight can help.",
+                "The peak after the load is too high. A slow filter makes D late, and no weight "
+                "can help.",
             ),
             at_most(
                 "overshoot (%)",
@@ -385,7 +518,7 @@ def calm_pid(q: Given) -> Design:
                 "settling time (s)",
                 run.settling_time,
                 q.settle,
-                "The output creeps in too slowly. P may be seeing too little of the step.",
+                "The output arrives too slowly. P sees too little of the step.",
             ),
             run,
         ]
@@ -396,7 +529,7 @@ def calm_pid(q: Given) -> Design:
         assess,
         {
             "Too much noise": example | {"tau_f": 0},
-            "load gets too far": example | {"tau_f": q.tau2},
+            "after the load is too high": example | {"tau_f": q.tau2},
             "too much overshoot": example | {"p_weight": 1},
             "too slowly": example | {"p_weight": 0},
         },
