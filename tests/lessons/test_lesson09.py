@@ -32,3 +32,24 @@ def test_the_affordable_sample_time_keeps_to_the_rule_of_thumb():
     for i in range(300):
         q = question.given(f"sample-{i}")
         assert 2 * q.theta * ((1 + q.percent / 100) ** (1 / 1.657) - 1) <= 0.1 * q.tau
+
+
+def test_the_sensitivity_peak_is_the_largest_gain_from_set_point_to_error():
+    question = stock(9)["robustness_peak"]
+    for i in range(6):
+        q = question.given(f"sample-{i}")
+        right, pid = question.answer(q).right, zc.PID(q.Kc, q.tau_i, dt=q.dt)
+        process = zc.Process(ct.tf([q.K], [q.tau, 1]), q.theta)
+        run = zc.simulate(process, pid, 400 * q.dt, points=1)
+        spectrum = np.fft.rfft(np.diff(run.rk - run.yk, prepend=0), 4096)
+        assert abs(spectrum).max() == pytest.approx(right["peak"], rel=1e-3)
+        assert 1 < right["margin"] < zc.margins(pid, process).gain
+
+
+def test_an_unstable_loop_has_no_score_in_the_demos():
+    surface, correction = zc.demos.error_surface(), zc.demos.half_sample_correction()
+    surface.jump(surface.presets["Unstable"])
+    assert surface.shown["your ITAE"] == "unstable"
+    correction.jump(correction.presets["Short dead time"])
+    assert "unstable" in correction.shown["read at θ"]
+    assert "unstable" not in correction.shown["read at θ + Δt/2"]

@@ -15,6 +15,8 @@ from zcourse.live.controls import choice, slider
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
 from zcourse.numerics.checks import Array
+from zcourse.numerics.circle import outside
+from zcourse.numerics.loop_poles import loop_poles
 from zcourse.systems.run import Run
 from zcourse.views.readouts import measures
 from zcourse.views.style import GREY
@@ -27,7 +29,10 @@ PROCESS = zc.Process(LAG, THETA)
 GAINS, TIMES = (0.2, 3.0), (1.0, 20.0)  # the part of the error surface that is drawn
 
 
-def _size(value: float) -> str:
+def _score(value: float, process: zc.Process, pid: zc.PID) -> str:
+    """The integral of an unstable loop says only how long it was run."""
+    if outside(loop_poles(process, pid, pid.dt)).size:
+        return "unstable"
     return f"{value:.3g}" if value < 999 else "over 1000"
 
 
@@ -45,7 +50,7 @@ def half_sample_correction() -> LiveFigure:
             top.line(run.t, run.y, f"table read at {name}", color=color)
             bottom.input(run, color=color)
             settings = f"Kc = {pid.Kc:.2f}\nτI = {pid.tau_i:.2f} s"
-            shown[f"read at {name}"] = f"{settings}\nITAE = {_size(run.itae)}"
+            shown[f"read at {name}"] = f"{settings}\nITAE: {_score(run.itae, process, pid)}"
         return shown
 
     return LiveFigure(
@@ -94,7 +99,8 @@ def error_surface() -> LiveFigure:
         rule = f"{criterion.lower()}-{step}"
         contours, best, best_run = _surface(rule)
         row = [from_table(K, TAU, THETA, 1, rule, "PI")] if (rule, "PI") in TABLE else []
-        run = _test(zc.PID(Kc, tau_i, dt=1), rule)
+        pid = zc.PID(Kc, tau_i, dt=1)
+        run = _test(pid, rule)
         for line, label, color in zip(contours, ("× 1.1", "× 1.5", "× 3"), ("C2", "C5", GREY)):
             surface.line(line[:, 0], line[:, 1], label, color=color, linewidth=1.2)
         surface.dots(best.Kc, best.tau_i or 0, "best", color="C2", marker="*", markersize=11)
@@ -105,8 +111,8 @@ def error_surface() -> LiveFigure:
         response.line(run.t, run.y, "yours")
         yours, least = (getattr(r, criterion.lower()) for r in (run, best_run))
         return {
-            f"your {criterion}": _size(yours),
-            f"least {criterion}": _size(least),
+            f"your {criterion}": _score(yours, PROCESS, pid),
+            f"least {criterion}": f"{least:.3g}",
             "best settings": f"Kc = {best.Kc:.2f}\nτI = {best.tau_i:.1f} s",
         }
 
@@ -122,15 +128,15 @@ def error_surface() -> LiveFigure:
         {
             "Best for a load": {"Kc": 1.46, "tau_i": 6.0},
             "The same, on a set point": {"Kc": 1.46, "tau_i": 6.0, "step": "setpoint"},
-            "ISE likes to ring": {"Kc": 2.14, "tau_i": 7.6, "criterion": "ISE"},
-            "Over the cliff": {"Kc": 2.8, "tau_i": 6.0},
+            "Best for the ISE": {"Kc": 2.14, "tau_i": 7.6, "criterion": "ISE"},
+            "Unstable": {"Kc": 2.8, "tau_i": 6.0},
         },
         height=3.8,
     )
 
 
 def pole_placement() -> LiveFigure:
-    """Pole placement: you choose the poles, and the zero comes uninvited."""
+    """Pole placement: you choose the poles, but a zero comes with them."""
     process = ct.tf([1], [10, 1])
     HG = zc.zoh(process, dt=1)
     plane = Panel.z_plane(1.15)
@@ -158,10 +164,10 @@ def pole_placement() -> LiveFigure:
         {
             "real": slider("poles: real part", 0, 0.85, 0.5, 0.01),
             "imaginary": slider("poles: imaginary part", 0, 0.4, 0.0, 0.01),
-            "weight": slider("set-point weight β", 0, 1, 1.0, 0.01),
+            "weight": slider("set-point weight wP", 0, 1, 1.0, 0.01),
         },
         {
-            "Zero out of the way": {"weight": 0},
+            "Zero at the origin": {"weight": 0},
             "Zero on a pole": {"weight": 0.38},
             "Poles at the origin": {"real": 0},
             "Complex poles": {"real": 0.7, "imaginary": 0.4, "weight": 0},

@@ -22,6 +22,8 @@ from zcourse.grading import (
     stable,
     steps,
 )
+from zcourse.lessons.shared import distinct
+from zcourse.numerics.checks import Complex
 
 
 @question(
@@ -31,7 +33,17 @@ from zcourse.grading import (
         "theta": [4, 5, 6, 8],
         "dt": [1.5, 2],
         "row": ["IAE load", "ITAE load", "IAE set point", "ITAE set point"],
-    }
+    },
+    hints=[
+        "[[Tuning from a table]] has the formulas and the table, and says how to allow for "
+        "the hold.",
+        r"Add half a sample to the dead time, and divide by $\tau$ to get $\rho$. Take the PI "
+        r"row. Load rows and set-point rows have different formulas for $\tau_I$.",
+        lambda q: (
+            f"Your ρ is {(q.theta + q.dt / 2) / q.tau:.4f}. In Python a power is `rho ** c2`, "
+            f"and not `^`."
+        ),
+    ],
 )
 def table_settings(q: Given) -> Parts:
     """Read the table."""
@@ -39,23 +51,40 @@ def table_settings(q: Given) -> Parts:
     (Kc, tau_i, _), bare, whole = (
         from_table(q.K, q.tau, q.theta, samples * q.dt, rule, "PI") for samples in (1, 0, 2)
     )
-    C, D = TABLE[rule, "PI"][2:4]
+    c1, c2, c3, c4 = TABLE[rule, "PI"][:4]
     rho = (q.theta + q.dt / 2) / q.tau
-    other = q.tau / (C + D * rho) if "load" in rule else q.tau / C * rho**D
+    other = q.tau / (c3 + c4 * rho) if "load" in rule else q.tau / c3 * rho**c4
+    unsigned = q.tau / c3 * rho**-c4 if "load" in rule else q.tau / (c3 - c4 * rho)
+    with_d = from_table(q.K, q.tau, q.theta, q.dt, rule, "PID")
+    neighbour = rule.replace("iae", "itae") if "iae" in rule else rule.replace("itae", "iae")
+    next_row = from_table(q.K, q.tau, q.theta, q.dt, neighbour, "PI")
     return Parts(
-        Kc=Number(
-            Kc,
-            {
-                "That is the gain for a continuous controller. Allow for the hold.": bare[0],
-                "You added a whole sample to the dead time. How late is a held value?": whole[0],
-                "That is the loop gain, K times Kc.": Kc * q.K,
-            },
+        Kc=distinct(
+            Number(
+                Kc,
+                {
+                    "That is the gain for a continuous controller. Allow for the hold.": bare[0],
+                    "You added a whole sample to the dead time. How late is a held value?": whole[
+                        0
+                    ],
+                    "That gain is from the PID row. Take the PI row.": with_d[0],
+                    "That gain is from the row next to yours. IAE and ITAE have "
+                    "different rows.": next_row[0],
+                    "The exponent c2 is negative: more dead time means less gain.": c1
+                    / q.K
+                    * rho**-c2,
+                    "Divide the dead time by τ before you take the power.": Kc * q.tau**c2,
+                    "That is the loop gain, K times Kc.": Kc * q.K,
+                },
+            )
         ),
         tau_i=Number(
             tau_i,
             {
                 "That is the time for a continuous controller. Allow for the hold.": bare[1],
                 "This time is for a whole extra sample of dead time. That is too much.": whole[1],
+                "That time is from the PID row. Take the PI row.": with_d[1],
+                "Check the sign of c4.": unsigned,
                 "That is a fraction of the time constant. Give seconds.": tau_i / q.tau,
                 "There is one formula for a load and one for a set point. Take the other.": other,
             },
@@ -63,7 +92,16 @@ def table_settings(q: Given) -> Parts:
     )
 
 
-@question(points=2)
+@question(
+    points=2,
+    hints=[
+        "[[Scoring a response]] defines the three integrals, and adds up rectangles for each.",
+        "Start three totals at zero, and loop with `for n, e in enumerate(errors)`. Add height "
+        "times width to each total.",
+        "In the sheet's example, the second sample is at t = 0.5. It adds 0.5 to the ISE, 0.5 to "
+        "the IAE and 0.25 to the ITAE.",
+    ],
+)
 def error_integrals(q: Given) -> Function:
     """Score a response."""
 
@@ -78,6 +116,9 @@ def error_integrals(q: Given) -> Function:
     def scores(errors: list[float], dt: float, start: int = 0, size: Any = np.abs) -> np.ndarray:
         e, t = np.array(errors), dt * (start + np.arange(len(errors)))
         return dt * np.array([e @ e, size(e).sum(), t @ size(e)])
+
+    def ends(errors: list[float], dt: float) -> np.ndarray:
+        return scores(errors[:1], dt) + scores(errors[-1:], dt, start=len(errors) - 1)
 
     return Function(
         scores,
@@ -95,6 +136,20 @@ def error_integrals(q: Given) -> Function:
             "The ITAE takes the size of each error too.": lambda e, dt: np.r_[
                 scores(e, dt)[:2], scores(e, dt, size=np.positive)[2]
             ],
+            "The last sample has a rectangle too.": lambda e, dt: scores(e[:-1], dt),
+            "The order is ISE, IAE, ITAE. Your first two have changed places.": lambda e, dt: (
+                scores(e, dt)[[1, 0, 2]]
+            ),
+            "The weight in the ITAE is the time n·dt, and each rectangle has the "
+            "width dt too.": lambda e, dt: scores(e, dt) / [1, 1, dt**2],
+            "Square the error alone, and then multiply by the width.": lambda e, dt: (
+                scores(e, dt) * [dt, 1, 1]
+            ),
+            "Take the size of each error before you add, and not the size of "
+            "the total.": lambda e, dt: abs(scores(e, dt, size=np.positive)),
+            "Those are trapezoids. Use one rectangle for each sample.": lambda e, dt: (
+                scores(e, dt) - ends(e, dt) / 2
+            ),
             "The first sample is at t = 0.": lambda e, dt: scores(e, dt, start=1),
         },
     )
@@ -103,6 +158,15 @@ def error_integrals(q: Given) -> Function:
 @question(
     points=2,
     given={"tau": [70, 80, 100, 120], "theta": [15, 18, 20, 24], "percent": [10, 15, 20, 25]},
+    hints=[
+        "[[Tuning from a table]] has the *ITAE load* row, and the allowance for the hold.",
+        r"Divide the formula for $\tau_I$ by that for $K_c$. The result is a constant times a "
+        r"power of $\rho$. By what factor may $\rho$ grow?",
+        lambda q: (
+            f"Your dead time may grow by the factor {(1 + q.percent / 100) ** (1 / 1.657):.4f}. "
+            f"The hold supplies that growth."
+        ),
+    ],
 )
 def affordable_dt(q: Given) -> Number:
     """What slow sampling costs."""
@@ -122,6 +186,16 @@ def affordable_dt(q: Given) -> Number:
         {
             "That is the dead time that you can afford to add. How much does a hold add?": solve()
             / 2,
+            "That is the whole dead time that you can afford, with the hold's share. "
+            "Subtract θ.": q.theta + solve() / 2,
+            "The area grows as a power of the dead time. Take the root, and not the power.": 2
+            * q.theta
+            * ((1 + q.percent / 100) ** 1.657 - 1),
+            "Dividing by Kc subtracts its exponent, which is negative. So the two sizes add.": 2
+            * q.theta
+            * ((1 + q.percent / 100) ** (1 / 0.297) - 1),
+            "A hold adds half a sample, so the sample time is twice the added delay, "
+            "not half.": solve() / 4,
             "You let Kc fall, but the table lengthens the integral time too.": solve(time=False),
             "You let the integral time grow, but the table lowers Kc too.": solve(gain=False),
             "The area is not proportional to the dead time. Use the exponents of the table.": (
@@ -131,18 +205,35 @@ def affordable_dt(q: Given) -> Number:
     )
 
 
-@question(points=2, given={"K": [0.5, 1.5, 2, 4], "tau": [8, 10, 12, 15, 20], "dt": [2, 3, 4]})
+@question(
+    points=2,
+    given={"K": [0.5, 1.5, 2, 4], "tau": [8, 10, 12, 15, 20], "dt": [2, 3, 4]},
+    hints=[
+        "[[Tuning by gain margin]] defines both values. [[6: Dead time]] gives $HG(z)$.",
+        r"A move takes two samples to show, so the characteristic polynomial is a quadratic in "
+        r"$z$. On the edge it equals $z^2 - 2z\cos\phi + 1$. Match the coefficients.",
+        lambda q: (
+            rf"Your process has the pole {math.exp(-q.dt / q.tau):.4f}, so $2\cos\phi$ equals "
+            rf"that. The oscillation turns through $\phi$ radians in each sample."
+        ),
+    ],
+)
 def oscillation_edge(q: Given) -> Parts:
     """The edge of stability, by hand."""
     lag = ct.tf([q.K], [q.tau, 1])
     (gain, period), prompt = (
         zc.ultimate(zc.zoh(zc.Process(lag, delay), q.dt)) for delay in (q.dt, 0)
     )
+    a = math.exp(-q.dt / q.tau)
     return Parts(
         gain=Number(
             gain,
             {
                 "That is the ultimate gain with no dead time. Count the delays.": prompt.gain,
+                "The numerator of HG is K(1 − a), and not K alone.": 1 / q.K,
+                "That is for two samples of dead time. You have counted one delay too many.": gain
+                * (math.sqrt(a**2 + 4) - a)
+                / 2,
                 "That is K times the ultimate gain.": gain * q.K,
                 "That is the gain to use, with a margin. Give the gain at the edge.": 0.6 * gain,
             },
@@ -152,6 +243,15 @@ def oscillation_edge(q: Given) -> Parts:
             {
                 "That is the period with no dead time. Here the poles are complex.": prompt.period,
                 "That is in samples. Give the period in seconds.": period / q.dt,
+                "That is the angle φ. One cycle takes 2π/φ samples.": math.acos(a / 2),
+                "The middle coefficient is −2 cos φ. You have lost the 2.": 2
+                * math.pi
+                * q.dt
+                / math.acos(a),
+                "Check the sign of cos φ. The middle coefficient of your polynomial is −a.": 2
+                * math.pi
+                * q.dt
+                / math.acos(-a / 2),
                 "That is the frequency in rad/s. Give the period.": 2 * math.pi / period,
             },
         ),
@@ -166,6 +266,16 @@ def oscillation_edge(q: Given) -> Parts:
         "p1": steps(0.3, 0.6, 0.1),
         "p2": [0.75, 0.8, 0.85, 0.9],
     },
+    hints=[
+        "[[Pole placement]] does all three steps for a lag. An integrator is the same, with "
+        "$a = 1$ and another $b_1$.",
+        r"Write $HG(z)$ for the integrator, and clear the fractions in $1 + G_c\,HG = 0$. Match "
+        r"the terms in $z^{-2}$, and then put $z = 1$.",
+        lambda q: (
+            rf"Your $b_1$ is {q.K * q.dt:.4g}, and $p_1 p_2$ is {q.p1 * q.p2:.4g}. The zero lies "
+            rf"at $w_P/(w_P + \Delta t/\tau_I)$."
+        ),
+    ],
 )
 def level_poles(q: Given) -> Parts:
     """Place the poles of a level loop, and its zero."""
@@ -180,6 +290,8 @@ def level_poles(q: Given) -> Parts:
             pid.Kc,
             {
                 "The gain of HG(z) has the sample time in it.": pid.Kc * q.dt,
+                "That is b1 times Kc. Divide by the gain of HG(z).": 1 - q.p1 * q.p2,
+                "The terms in z⁻² are 1 − b1 Kc. You have lost the 1.": q.p1 * q.p2 / (q.K * q.dt),
                 "That is the whole coefficient of e[n], integral part included.": pid.Kc
                 * (1 + share),
             },
@@ -188,15 +300,23 @@ def level_poles(q: Given) -> Parts:
             q.dt / share,
             {
                 "That is in samples. Give the integral time in seconds.": 1 / share,
+                "That is Δt/τI. Solve it for τI.": share,
                 "That is for a sum that stops at e[n-1]. Ours includes e[n].": q.dt / share + q.dt,
             },
         ),
-        p_weight=Number(
-            weight(q.p2),
-            {
-                "That cancels the faster pole. The slower one is nearer to z = 1.": weight(q.p1),
-                "That is where the zero should be. Which weight puts it there?": q.p2,
-            },
+        p_weight=distinct(
+            Number(
+                weight(q.p2),
+                {
+                    "That cancels the faster pole. The slower one is nearer to z = 1.": weight(
+                        q.p1
+                    ),
+                    "The zero depends on Δt/τI, and not on 1/τI.": weight(q.p2) / q.dt,
+                    "That is where the zero is with a weight of 1. Which weight moves it to "
+                    "the pole?": 1 / (1 + share),
+                    "That is where the zero should be. Which weight puts it there?": q.p2,
+                },
+            )
         ),
     )
 
@@ -225,6 +345,16 @@ def _specification(q: Given, rng: np.random.RandomState) -> dict[str, float]:
         ],
     },
     derive=_specification,
+    hints=[
+        "[[Scoring a response]] shows which ratio fixes the area after a load. [[Tuning by gain "
+        "margin]] shows how to find a margin.",
+        "Choose a `tau_i`, and find the `Kc` that gives a gain margin just over 2, with "
+        "`zc.margins(pid, process)`. Simulate both tests. Then shorten `tau_i`, and repeat.",
+        lambda q: (
+            f"Your IAE is at least 10 τI/Kc, so τI/Kc must be below {q.iae / 10:.4g}. Start with "
+            f"τI a little below {q.tau:g} s."
+        ),
+    ],
 )
 def heater_tuning(q: Given) -> Design:
     """Tune to a specification."""
@@ -239,9 +369,10 @@ def heater_tuning(q: Given) -> Design:
             stable(zc.zoh(process, q.dt), free, "Lower Kc, or lengthen tau_i."),
             at_least(
                 "gain margin",
-                zc.margins(free.tf() * zc.zoh(process, q.dt)).gain,
+                zc.margins(free, process).gain,
                 2,
-                "The loop is stable, but too near to instability. The margin goes as 1/Kc.",
+                "The loop is stable, but too near to instability. The margin is proportional "
+                "to 1/Kc.",
             ),
             at_most(
                 "overshoot (%)",
@@ -253,7 +384,8 @@ def heater_tuning(q: Given) -> Design:
                 "settling time (s)",
                 start.settling_time,
                 q.settle,
-                "The start-up is too slow. Once u leaves its limit, the sum must catch up.",
+                "The start-up is too slow. The sum grows too slowly to supply the final input "
+                "in time.",
             ),
             at_most(
                 "IAE after the load (°C s)",
@@ -274,4 +406,158 @@ def heater_tuning(q: Given) -> Design:
             "too slow": {"Kc": Kc, "tau_i": 2 * tau_i},
         },
         within={"Kc": (1e-4, 1e3), "tau_i": (1e-2, 1e5)},
+    )
+
+
+@question(
+    points=2,
+    given={
+        "u_low": [30, 35],
+        "u_high": [55, 60, 65],
+        "y_low": [68.2, 68.8, 69.1],
+        "y_high": [71.4, 71.9, 72.6],
+        "samples": [7, 9, 11, 13],
+        "dt": [3, 4, 5],
+    },
+    hints=[
+        "[[The relay test]] derives the estimate, and works an example.",
+        "Measure both amplitudes from the middle of the oscillation. For the period, count how "
+        "often the relay switches in one cycle.",
+        lambda q: (
+            f"Your relay has the height h = {(q.u_high - q.u_low) / 2:g} %. What is the "
+            f"amplitude of the slowest sine wave in that square wave?"
+        ),
+    ],
+)
+def relay_estimate(q: Given) -> Parts:
+    """Read a relay test."""
+    ratio, period = (q.u_high - q.u_low) / (q.y_high - q.y_low), 2.0 * q.samples * q.dt
+    gain = 4 / math.pi * ratio
+    return Parts(
+        gain=Number(
+            gain,
+            {
+                "The sine wave in a square wave is higher than the square wave, by 4/π.": ratio,
+                "The factor 4/π is upside down.": ratio * math.pi / 4,
+                "h is half of the input's range, and not all of it.": 2 * gain,
+                "The output's amplitude is half of its range, and not all of it.": gain / 2,
+                "That is a gain to use, with a margin. Give the ultimate gain itself.": 0.6 * gain,
+                "Measure both amplitudes from the middle of the oscillation, and not from zero.": 4
+                / math.pi
+                * q.u_high
+                / q.y_high,
+            },
+        ),
+        period=Number(
+            period,
+            {
+                "That is half a cycle. The relay switches twice in each one.": period / 2,
+                "That is in samples. Give the period in seconds.": period / q.dt,
+                "That is the frequency in rad/s. Give the period.": 2 * math.pi / period,
+            },
+        ),
+    )
+
+
+def _open_loop(q: Given, theta: float) -> Complex:
+    """L on the upper half of the unit circle."""
+    HG = zc.zoh(zc.Process(ct.tf([q.K], [q.tau, 1]), theta), q.dt)
+    return (zc.PID(q.Kc, q.tau_i, dt=q.dt) * HG)(np.exp(1j * np.linspace(0.005, np.pi, 1000)))
+
+
+@question(
+    points=2,
+    given={
+        "K": [0.5, 2, 2.5, 4],
+        "tau": [20, 24, 30],
+        "theta": [4, 6],
+        "dt": [2],
+        "tau_i": [10, 12],
+    },
+    derive=lambda q, rng: {"Kc": round(0.62 * q.tau / (q.K * (q.theta + 1)), 2)},
+    hints=[
+        "[[The sensitivity function]] defines the peak, and has code that finds it.",
+        r"Form `L = pid * zc.zoh(process, dt)`. Evaluate it at $z = e^{j\omega\Delta t}$ for "
+        r"many frequencies, up to $\pi/\Delta t$.",
+        lambda q: (
+            f"Your L comes within {abs(1 + _open_loop(q, q.theta)).min():.3f} of the point −1."
+        ),
+    ],
+)
+def robustness_peak(q: Given) -> Parts:
+    """How robust is it?"""
+    L = _open_loop(q, q.theta)
+    peak = float(abs(1 / (1 + L)).max())
+    true = zc.margins(zc.PID(q.Kc, q.tau_i, dt=q.dt), zc.Process(ct.tf([q.K], [q.tau, 1]), q.theta))
+    return Parts(
+        peak=Number(
+            peak,
+            {
+                "That is the peak of T = L/(1 + L). The sensitivity has 1 on top.": abs(
+                    L / (1 + L)
+                ).max(),
+                "That is the least distance from L to −1. The peak is one over it.": 1 / peak,
+                "That loop has no dead time. Put it into the process.": abs(
+                    1 / (1 + _open_loop(q, 0))
+                ).max(),
+                "That is |S| at the phase crossover. The peak is at another frequency.": true.gain
+                / (true.gain - 1),
+            },
+            rtol=0.01,
+        ),
+        margin=Number(
+            peak / (peak - 1),
+            {
+                "That is the true gain margin. Give the one that the peak guarantees.": true.gain,
+                "That is the largest |L| at the phase crossover. The margin is one over it.": 1
+                - 1 / peak,
+                "That is how far the gain may fall. Give the factor by which it may grow.": peak
+                / (peak + 1),
+            },
+            rtol=0.01,
+        ),
+    )
+
+
+@question(
+    points=2,
+    given={
+        "K": [0.4, 1.5, 2.5, 4],
+        "tau": [120, 150, 200],
+        "theta": [5, 6, 7],
+        "dt": [2, 3],
+        "lam": [10.5, 11.5, 13.5],
+    },
+    hints=[
+        "[[The IMC and SIMC rules]] gives both formulas, with an example.",
+        r"Add half a sample to the dead time. Both settings depend on the sum of that and "
+        r"$\lambda$. For $\tau_I$, compare two values and take the smaller.",
+        lambda q: f"For you, that sum is {q.lam + q.theta + q.dt / 2:g} s.",
+    ],
+)
+def simc_settings(q: Given) -> Parts:
+    """The SIMC rule."""
+    theta = q.theta + q.dt / 2
+    total = q.lam + theta
+    sums = {
+        "has no allowance for the hold. Add half a sample to the dead time.": q.lam + q.theta,
+        "allows a whole sample for the hold. It adds only half of one.": total + q.dt / 2,
+        "is for λ equal to the dead time. Use your own `lam`.": 2 * theta,
+        "leaves out the dead time. Add it to λ.": q.lam,
+    }
+    return Parts(
+        Kc=distinct(
+            Number(
+                q.tau / (q.K * total),
+                {f"That gain {words}": q.tau / (q.K * x) for words, x in sums.items()}
+                | {"That is the loop gain, K times Kc.": q.tau / total},
+            )
+        ),
+        tau_i=distinct(
+            Number(
+                min(q.tau, 4 * total),
+                {f"That time {words}": 4 * x for words, x in sums.items()}
+                | {"That is the IMC rule. SIMC takes the smaller of two values.": q.tau},
+            )
+        ),
     )
