@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from zcourse import demos, simulate
 from zcourse.lessons.lesson02.demos import _bounds, _contour, _starred
-from zcourse.lessons.lesson02.questions import model_error, slowest_computer
+from zcourse.lessons.lesson02.questions import model_error, slowest_computer, two_resonant_peaks
 
 M_A, M_B, W0 = _bounds(overshoot=25, settling=5)
 
@@ -89,3 +89,31 @@ def test_the_model_error_may_be_worked_to_four_figures(student):
         "lag": four(math.degrees(x)) - four(math.degrees(math.atan(x))),
     }
     assert model_error.check(student, answer).share == 1
+
+
+@pytest.mark.parametrize("student", [f"sample-{i}" for i in range(10)])
+def test_the_resonant_peaks_against_a_search(student):
+    q, x = two_resonant_peaks.given(student), np.linspace(0, 2, 4001)
+
+    def largest(percent):
+        zeta = brentq(lambda z: 100 * np.exp(-np.pi * z / np.sqrt(1 - z * z)) - percent, 0, 0.99)
+        return (1 / abs(1 - x**2 + 2j * zeta * x)).max()
+
+    answer = {"first": largest(q.first), "second": largest(q.second)}
+    assert two_resonant_peaks.check(student, answer).share == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "stable", "unstable"),
+    [
+        ("first_loop", "overshoot", {"dt": 1.2}, {"dt": 1.3}),
+        ("nichols_design", "true overshoot", {"Kc": 0.3, "dt": 2}, {"Kc": 0.4, "dt": 2}),
+    ],
+)
+def test_an_unstable_loop_is_not_given_an_overshoot(name, label, stable, unstable):
+    demo = getattr(demos, name)()
+    demo.jump(stable)
+    assert demo.shown[label].endswith("%")
+    demo.jump(unstable)
+    assert demo.shown[label] == "unstable"
+    demo.close()

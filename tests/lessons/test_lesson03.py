@@ -2,11 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from zcourse import demos
-from zcourse.lessons.lesson03.questions import ringing_denominator
-from zcourse.symbolic import partial_fractions, z
+from zcourse.lessons.lesson03.questions import ringing_denominator, two_harder_inverses
+from zcourse.symbolic import n, partial_fractions, z
 
 
 def test_a_weight_is_typeset_apart_from_its_pole():
@@ -41,3 +43,15 @@ def test_readout(name, values, label, shown):
     demo.jump(values)
     assert demo.shown[label] == shown
     demo.close()
+
+
+@pytest.mark.parametrize("student", [f"sample-{i}" for i in range(5)])
+def test_the_harder_inverses_against_their_recursions(student):
+    q, right = two_harder_inverses.given(student), two_harder_inverses.posed(student)[0].right
+    fractions = {
+        "repeated": ([0, 0, q.K], np.poly([1, q.p, q.p])),
+        "complex": ([1, q.c], [1, -q.c1, q.c2]),
+    }
+    for name, (b, a) in fractions.items():
+        samples = [float(right[name].subs(n, k)) for k in range(8)]
+        assert samples == pytest.approx(lfilter(b, a, np.eye(8)[0]), abs=1e-9)

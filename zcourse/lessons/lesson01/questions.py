@@ -40,6 +40,12 @@ def nyquist_frequency(q: Given) -> Number:
             "You doubled the sampling rate. The limit on the signal lies below it.": 2 * fs,
             "The sample time is in milliseconds. Turn it into seconds first.": fs / 2000,
             "That is in radians per second. The question asks for hertz.": math.pi * fs,
+            "That is the sampling rate in kilohertz. Use seconds, and then find the limit.": fs
+            / 1000,
+            "That is the sampling rate in rad/s. Give the limit on the signal, in hertz.": 2
+            * math.pi
+            * fs,
+            "That is the period of that wave, in seconds. Give its frequency.": 2 / fs,
         },
     )
 
@@ -87,6 +93,36 @@ def suspects(q: Given) -> Numbers:
                 fs - seen,
                 fs + seen,
             ],
+            "Each of these fits, but you skipped one. A wave just below 2 fs aliases too.": [
+                fs - seen,
+                fs + seen,
+                2 * fs + seen,
+            ],
+            "These fit, but the lowest is missing. It lies between fs/2 and fs.": [
+                fs + seen,
+                2 * fs - seen,
+                2 * fs + seen,
+            ],
+            "Those are harmonics of the wave that is seen. Aliases depend on fs.": [
+                2 * seen,
+                3 * seen,
+                4 * seen,
+            ],
+            "A wave folds back from fs/2. It is seen at its distance from a multiple of fs.": [
+                fs / 2 + seen,
+                fs - seen,
+                fs + seen,
+            ],
+            "Aliases lie on both sides of fs and of 2 fs, and not of fs/2 or 3 fs/2.": [
+                fs / 2 + seen,
+                3 * fs / 2 + seen,
+                5 * fs / 2 + seen,
+            ],
+            "The first is the wave that is seen. Start above fs/2, and look on both sides of fs.": [
+                seen,
+                fs + seen,
+                2 * fs + seen,
+            ],
         },
         ordered=False,
     )
@@ -97,7 +133,7 @@ def suspects(q: Given) -> Numbers:
     given={"span": [150, 200, 250, 300, 400, 600], "error": [0.02, 0.04, 0.06]},
     hints=[
         "[[Quantisation]] gives the size of a step, and the largest error of rounding.",
-        "Rounding is out by half a step at most. So how large may a step be, and how many such "
+        "The rounding error is half a step at most. So how large may a step be, and how many such "
         "steps fill the span?",
         lambda q: (
             f"You need at least {math.ceil(q.span / (2 * q.error))} steps. "
@@ -113,9 +149,19 @@ def converter(q: Given) -> Parts:
         bits=Number(
             bits,
             {
-                "That is one more than you need. Rounding errs by half a step at most.": bits + 1,
+                "That is one more than you need. The rounding error is half a step at most.": bits
+                + 1,
                 "That is the number of codes. How many bits give that many?": 2**bits,
                 "With that many the error is still too large. Round the bits up.": bits - 1,
+                "That is the number of steps that you need. How many bits give that many?": (
+                    math.ceil(q.span / (2 * q.error))
+                ),
+                "Each bit doubles the codes, so use `np.log2`, and not `np.log`.": (
+                    math.ceil(math.log(q.span / (2 * q.error)))
+                ),
+                "Each bit doubles the codes, so the logarithm has the base 2, not 10.": math.ceil(
+                    math.log10(q.span / (2 * q.error))
+                ),
             },
             count=True,
         ),
@@ -126,6 +172,11 @@ def converter(q: Given) -> Parts:
                 * q.error,
                 "That is half a step: the largest error, or the step with one bit more.": step / 2,
                 "That is the step with one bit fewer than you need.": 2 * step,
+                "You divided the span by the bits. Divide it by the number of codes.": q.span
+                / bits,
+                "The number of codes is 2 to the power of the bits, not the bits squared.": q.span
+                / bits**2,
+                "That is the step as a fraction of the span. Give it in °C.": 0.5**bits,
             },
         ),
     )
@@ -154,6 +205,11 @@ def hold_lag(q: Given) -> Number:
             "That is in radians. The question asks for degrees.": math.radians(lag),
             "The phase of a delay needs ω in rad/s, and f is in hertz.": lag / (2 * math.pi),
             "The size is right. Give the lag as a positive number.": -lag,
+            "That is the lag of the zero in lesson 2's L*. A delay needs no arctan.": math.degrees(
+                math.atan(math.radians(lag))
+            ),
+            "That is the delay, in seconds. Turn it into an angle at the crossover.": q.dt / 2,
+            "That is the lag as a fraction of a cycle. One cycle is 360°.": lag / 360,
         },
     )
 
@@ -198,8 +254,8 @@ def adc(q: Given) -> Function:
             "You clip at the bottom only. There is a top code too.": lambda *a: max(
                 round(scaled(*a)), 0
             ),
-            "Your top code is one too high. Codes count from 0.": lambda *a: np.clip(
-                round(scaled(*a)), 0, 2 ** a[3]
+            "Your top code is one too high. Codes count from 0, so `high` itself has none.": (
+                lambda *a: np.clip(round(scaled(*a)), 0, 2 ** a[3])
             ),
             "You round down, as `int` does. Round to the nearest code.": lambda *a: np.clip(
                 int(scaled(*a)), 0, 2 ** a[3] - 1
@@ -215,6 +271,26 @@ def adc(q: Given) -> Function:
             ),
             "That is the rounded voltage. Return the code.": lambda v, low, high, bits: (
                 low + right(v, low, high, bits) * (high - low) / 2**bits
+            ),
+            "You never round. A code is a whole number.": lambda *a: np.clip(
+                scaled(*a), 0, 2 ** a[3] - 1
+            ),
+            "The span is `high - low`, and not `high` alone.": lambda v, low, high, bits: right(
+                v, low, low + high, bits
+            ),
+            "You treat every range as if it began at 0 V. Use `low`, in the span too.": (
+                lambda v, low, high, bits: right(v, 0, high, bits)
+            ),
+            "There are 2**bits codes. In Python, `2 ^ bits` is not a power.": (
+                lambda v, low, high, bits: np.clip(
+                    round((2 ^ bits) * (v - low) / (high - low)), 0, (2 ^ bits) - 1
+                )
+            ),
+            "You clip the code to `low` and `high`, which are voltages. Clip it to the codes.": (
+                lambda *a: np.clip(round(scaled(*a)), a[1], a[2])
+            ),
+            "Your codes start at 1 when you clip. The lowest code is 0.": lambda *a: np.clip(
+                round(scaled(*a)), 1, 2 ** a[3]
             ),
         },
     )
@@ -254,6 +330,10 @@ def front_end(q: Given) -> Design:
 
     def assess(design: dict[str, float]) -> list[Requirement]:
         fc, fs = design["fc"], design["fs"]
+        if _lag(q.crossover, fc, 25) > q.budget:
+            advice = "With this corner, no allowed sampling rate is enough. Raise the corner."
+        else:
+            advice = "The hold adds to the lag of both stages. Sample faster."
         return [
             at_least(
                 "hum divided by",
@@ -265,7 +345,7 @@ def front_end(q: Given) -> Design:
                 "lag at crossover (degrees)",
                 _lag(q.crossover, fc, fs),
                 q.budget,
-                "There is too much lag. Count the hold as well as both stages of the filter.",
+                f"There is too much lag. {advice}",
             ),
             at_most("sampling rate (Hz)", fs, 25, "The computer cannot sample that fast."),
         ]
@@ -276,7 +356,8 @@ def front_end(q: Given) -> Design:
         assess,
         {
             "Too much hum": {"fc": 2 * fc, "fs": 24},
-            "too much lag": {"fc": fc, "fs": 5},
+            "Sample faster": {"fc": fc, "fs": 5},
+            "Raise the corner": {"fc": fc / 2, "fs": 24},
             "cannot sample": {"fc": fc, "fs": 100},
         },
         within={"fc": (0.001, 1e4), "fs": (0.001, 1e6)},

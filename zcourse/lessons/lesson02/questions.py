@@ -27,7 +27,19 @@ from zcourse.grading import (
 from zcourse.numerics.checks import Array
 
 
-@question(given={"K": [2, 4], "Kc": [1.2, 1.6, 1.8], "dt": [0.1, 0.2], "r": [2, 5, 10]})
+@question(
+    given={"K": [2, 4], "Kc": [1.2, 1.6, 1.8], "dt": [0.1, 0.2], "r": [2, 5, 10]},
+    hints=[
+        "[[A loop in plain code]] steps through a loop round an integrator.",
+        r"At each sample, find $e[n] = r - y[n]$, and then $u[n] = K_c e[n]$. "
+        r"While $u[n]$ is held, "
+        r"the output rises by $K u[n] \Delta t$.",
+        lambda q: (
+            f"Your first input is u[0] = {q.Kc * q.r:.4g}, so the output starts to rise at "
+            f"{q.K * q.Kc * q.r:.4g} per second. How far does it get in one sample?"
+        ),
+    ],
+)
 def first_samples(q: Given) -> Numbers:
     """Be the computer."""
     n, gain = np.arange(4), q.K * q.Kc * q.dt
@@ -43,16 +55,45 @@ def first_samples(q: Given) -> Numbers:
             "Work out the error afresh at each sample.": q.r * gain * n,
             "Your feedback is positive. The error is r minus y.": q.r * ((1 + gain) ** n - 1),
             "Those are the errors. The question asks for the output.": q.r * (1 - gain) ** n,
+            "Those are the inputs u[n]. The question asks for the output.": q.Kc
+            * q.r
+            * (1 - gain) ** n,
+            "An integrator keeps what it has. Add each rise to the last output.": lfilter(
+                [0, gain], [1, gain], [q.r] * 4
+            ),
+            "Those are the rises in each sample. Add them up.": np.r_[
+                0, q.r * gain * (1 - gain) ** n[:3]
+            ],
+            "You use the error of the sample before. u[n] comes from y[n], with no wait.": lfilter(
+                [0, 0, gain], [1, -1, gain], [q.r] * 4
+            ),
+            "Your error is one sample old: you used y[n-1] to find u[n].": lfilter(
+                [0, gain], [1, -1, gain], [q.r] * 4
+            ),
         },
     )
 
 
-@question(points=2, given={"omega": [3, 3.5, 4, 4.5, 5], "dt": [0.3, 0.35, 0.4, 0.5]})
+@question(
+    points=2,
+    given={"omega": [3, 3.5, 4, 4.5, 5], "dt": [0.3, 0.35, 0.4, 0.5]},
+    hints=[
+        "[[What the approximation gets wrong]] gives the gain and the lag of both.",
+        r"Start with $x = \omega \Delta t/2$, in radians. The factor is $1 - jx$. "
+        r"The hold has the gain "
+        r"$\sin(x)/x$ and the lag $x$.",
+        lambda q: (
+            f"Your x is {q.omega * q.dt / 2:.4g}, and the gain of your hold is "
+            f"{np.sinc(q.omega * q.dt / (2 * math.pi)):.4g}. In decibels that is negative."
+        ),
+    ],
+)
 def model_error(q: Given) -> Parts:
     """The zero against the hold."""
     x = 1j * q.omega * q.dt
     zero, hold = 1 - x / 2, (1 - cmath.exp(-x)) / x
     ratio, turn = abs(zero / hold), cmath.phase(zero / hold)
+    half = x.imag / 2
     return Parts(
         gain=Number(
             20 * math.log10(ratio),
@@ -61,6 +102,19 @@ def model_error(q: Given) -> Parts:
                 "That is the zero alone. The hold's gain is not 1.": 20 * math.log10(abs(zero)),
                 "A gain in decibels is 20 log10, not 10 log10.": 10 * math.log10(ratio),
                 "Decibels use `np.log10`. `np.log` is the natural logarithm.": 20 * math.log(ratio),
+                "The hold's gain is negative in decibels. Subtract it, with its sign.": 20
+                * math.log10(abs(zero * hold)),
+                "That is the hold alone. The zero's gain is not 1.": -20 * math.log10(abs(hold)),
+                "Turn each gain into decibels, and only then subtract.": abs(zero) - abs(hold),
+                "You subtracted the gains first. Take the decibels of each, and subtract those.": 20
+                * math.log10(abs(zero) - abs(hold)),
+                "The zero's gain needs its square root.": 20 * math.log10(ratio * abs(zero)),
+                "The factor is complex, 1 - jx. Its gain is not |1 - x|.": 20
+                * math.log10(max(abs(1 - half), 1e-9) / abs(hold)),
+                "Your sine takes x as degrees. Here x is in radians.": 20
+                * math.log10(abs(zero) * half / math.sin(math.radians(half))),
+                "The hold's denominator has Δt in it too, so that its gain starts at 1.": 20
+                * math.log10(ratio / q.dt),
             },
             atol=0.005,  # a gain just above 1, rounded to four figures, may be out by 0.004 dB
         ),
@@ -74,23 +128,53 @@ def model_error(q: Given) -> Parts:
                 "That is the hold's whole lag. Take the zero's lag away.": (
                     -math.degrees(cmath.phase(hold))
                 ),
+                "That is the zero's lag alone. Take it away from the hold's.": math.degrees(
+                    math.atan(half)
+                ),
+                "Both are lags. You have added them, and the question asks for their difference.": (
+                    math.degrees(half + math.atan(half))
+                ),
+                "One lag is in radians and the other in degrees. Convert both.": math.degrees(half)
+                - math.atan(half),
             },
             atol=0.01,  # a small difference of two rounded angles
         ),
     )
 
 
-@question(points=2, given={"K": [0.8, 1.5, 2.5, 4], "tau": [2, 2.5, 3], "dt": [1.2, 1.6, 1.8]})
+@question(
+    points=2,
+    given={"K": [0.8, 1.5, 2.5, 4], "tau": [2, 2.5, 3], "dt": [1.2, 1.6, 1.8]},
+    hints=[
+        "[[How to read a Nichols chart]] ends with a limit from L*, "
+        "and [[A loop in plain code]] finds "
+        "an exact one.",
+        r"For the first, write $\tau s + 1 + K_c K (1 - s \Delta t/2) = 0$, "
+        r"and ask when its root turns "
+        r"positive. For the second, put $u[n] = -K_c y[n]$ into the equation.",
+        lambda q: (
+            f"Your a is {math.exp(-q.dt / q.tau):.4f}. Each sample multiplies y by "
+            f"{math.exp(-q.dt / q.tau):.4f} - {-q.K * math.expm1(-q.dt / q.tau):.4f} Kc. "
+            "At which negative factor does y stop shrinking?"
+        ),
+    ],
+)
 def stability_limit(q: Given) -> Parts:
     """Two limits on the gain."""
     x = q.dt / (2 * q.tau)
     rough, exact = 1 / (q.K * x), 1 / (q.K * math.tanh(x))
+    a = math.exp(-2 * x)
     return Parts(
         approximate=Number(
             rough,
             {
                 "The zero stands for half a sample of delay, not a whole one.": rough / 2,
                 "That is the limit on Kc times K. The question asks for Kc.": rough * q.K,
+                "That is the limit for a negative gain. Look at the coefficient of s.": -1 / q.K,
+                "That is the exact limit. This part asks what L* predicts.": exact,
+                "The 1 in 1 + L* is in the constant term only. Set the coefficient of s to zero.": (
+                    rough + 1 / q.K
+                ),
             },
         ),
         exact=Number(
@@ -101,9 +185,42 @@ def stability_limit(q: Given) -> Parts:
                 ),
                 "That is the limit by L*. Use the equation for y[n+1].": rough,
                 "That is the limit on the product Kc K. Divide out the process.": exact * q.K,
+                "That gain makes the factor +1. A positive gain drives it down, towards -1.": -1
+                / q.K,
+                "The input's term has the factor (1 - a) in it.": (1 + a) / q.K,
+                "The factor is a - Kc K (1 - a). You have left out its first term.": 1
+                / (q.K * (1 - a)),
+                "You used a = 1 - Δt/τ, which is only the first slope. Use the exponential.": rough
+                - 1 / q.K,
             },
         ),
     )
+
+
+def _damping(overshoot: float) -> float:
+    """Of the standard second-order system with this overshoot, in per cent."""
+    return math.sin(math.atan(-math.log(overshoot / 100) / math.pi))
+
+
+def _peak_formula(zeta: float) -> float:
+    return 1 / (2 * zeta * math.sqrt(1 - zeta**2))
+
+
+def _peak_mistakes(overshoot: float, name: str) -> dict[str, float]:
+    """Wrong ways from an overshoot to the peak of |T|, which the question calls ``name``."""
+    zeta, log10 = _damping(overshoot), math.log10(overshoot / 100)
+    return {
+        f"That is the damping ratio. Go on to {name}.": zeta,
+        f"That is the gain at the natural frequency, and not {name}.": 1 / (2 * zeta),
+        f"That is the peak of the step response. Find {name} from |T(jω)|.": 1 + overshoot / 100,
+        f"For {name}, ζ needs the natural logarithm, `np.log`.": _peak_formula(
+            -log10 / math.hypot(math.pi, log10)
+        ),
+        f"For {name}, the overshoot goes into the logarithm as a fraction, so that ζ > 0.": (
+            -_peak_formula(_damping(100 / overshoot))
+        ),
+        f"The formula for {name} has a square root in it.": 1 / (2 * zeta * (1 - zeta**2)),
+    }
 
 
 @question(
@@ -114,12 +231,21 @@ def stability_limit(q: Given) -> Parts:
         "phase": [-155, -150, -145, -140],
         "gain_db": [-4, -3, 2, 3, 4],
     },
+    hints=[
+        "[[A design with a slow computer]] has both bounds. For the contour, see "
+        "[[How to read a Nichols chart]].",
+        r"For `M_A`, turn the overshoot into a fraction, and then into $\zeta$. For `w0`, find "
+        r"$\omega_n$ first. For `M`, build the complex number $L$ from its size and its angle.",
+        lambda q: (
+            f"Your overshoot gives ζ = {_damping(q.overshoot):.4f}. Your L has the size "
+            f"{10 ** (q.gain_db / 20):.4f} and the angle {math.radians(q.phase):.4f} rad."
+        ),
+    ],
 )
 def chart_bounds(q: Given) -> Parts:
     """Bounds and contours."""
-    # With zeta = sin(angle), the overshoot is exp(-pi tan(angle)) and the peak 1 / sin(2 angle).
-    angle = math.atan(-math.log(q.overshoot / 100) / math.pi)
-    peak, zeta = 1 / math.sin(2 * angle), math.sin(angle)
+    zeta = _damping(q.overshoot)
+    peak = _peak_formula(zeta)
 
     def bandwidth(zeta: float) -> float:
         ratio = brentq(lambda x: abs(1 - x**2 + 2j * zeta * x) - math.sqrt(2), 0.1, 3)
@@ -133,13 +259,8 @@ def chart_bounds(q: Given) -> Parts:
         M_A=Number(
             peak,
             {
-                "That is the damping ratio. Go on to the peak.": zeta,
-                "That is the gain at the natural frequency. The peak is a little higher.": 1
-                / (2 * zeta),
+                **_peak_mistakes(q.overshoot, "M_A"),
                 "That is in decibels. Give a plain ratio.": 20 * math.log10(peak),
-                "That is the peak of the step response. M_A is the peak of |T|.": (
-                    1 + q.overshoot / 100
-                ),
             },
         ),
         w0=Number(
@@ -152,6 +273,14 @@ def chart_bounds(q: Given) -> Parts:
                 "That is the natural frequency. The bandwidth is close to it, but not equal.": (
                     4 / (0.71 * q.settling)
                 ),
+                "The natural frequency is 4/(ζ ts). You have left out ζ.": 0.71 * bandwidth(0.71),
+                "The formula for ω0 has two square roots. The outer one is missing.": bandwidth(
+                    0.71
+                )
+                ** 2
+                * 0.71
+                * q.settling
+                / 4,
             },
         ),
         M=Number(
@@ -160,6 +289,14 @@ def chart_bounds(q: Given) -> Parts:
                 "L is a complex number. Add 1 to it before you take its size.": size / (1 + size),
                 "`np.exp` needs the phase in radians.": closed(size, q.phase),
                 "That is the size of L. The contours show the closed loop.": size,
+                "A gain in decibels is 20 log10, so divide by 20 to undo it.": closed(
+                    size**2, phase
+                ),
+                "Turn the decibels into a plain ratio first.": closed(q.gain_db, phase),
+                "That is 1/|1 + L|. The closed loop has L on top.": closed(size, phase) / size,
+                "The closed loop is L/(1 + L). You have L/(1 - L).": closed(-size, phase),
+                "The phase is not -180°, so 1 + L is not 1 - |L|. Use a complex L.": size
+                / abs(1 - size),
             },
         ),
     )
@@ -177,7 +314,18 @@ def _loop(advance: Callable[..., float], first: int = 0) -> Callable[..., list[f
     return run
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[A loop in plain code]] has the same loop for an integrator. "
+        "Only the step of the process differs.",
+        "Work out `a` once, and start with `y = 0`. For each set point: store `y`, "
+        "find `u` from the "
+        "error, and only then move `y` on.",
+        "In the example, a = 0.8187. The inputs are u[0] = 2 and u[1] = 1.2749. "
+        "Print yours inside the loop, and compare.",
+    ],
+)
 def proportional_loop(q: Given) -> Function:
     """Write the loop."""
 
@@ -192,6 +340,11 @@ def proportional_loop(q: Given) -> Function:
 
     def held(y: float, goal: float, x: float) -> float:
         return goal + (y - goal) * math.exp(-x)
+
+    def late(r: list[float], Kc: float, K: float, tau: float, dt: float, of_r: int) -> Array:
+        """The controller sees y a sample late, and r too if ``of_r`` is 1."""
+        gain = -K * Kc * math.expm1(-dt / tau)
+        return lfilter([0, 1 - of_r, of_r], [1, -math.exp(-dt / tau), gain], gain * np.array(r))
 
     return Function(
         right,
@@ -218,21 +371,58 @@ def proportional_loop(q: Given) -> Function:
             "You return one value too many. Give one for each set point.": lambda r, *rest: right(
                 [*r, 0], *rest
             ),
+            "Your feedback is positive. The error is r - y.": lambda r, Kc, *rest: right(
+                r, -Kc, *rest
+            ),
+            "Your input acts one sample late. Work out u[n] before you move y on.": lambda *given: (
+                late(*given, of_r=1)
+            ),
+            "Your error uses y[n-1]. The controller reads the latest output.": lambda *given: late(
+                *given, of_r=0
+            ),
+            "Your output answers r[n] at once. y[n] depends on r[n-1] and earlier set points.": (
+                lambda r, *rest: right([*r[1:], 0], *rest)
+            ),
+            "The process forgets its output. Add a times the last y.": _loop(
+                lambda y, goal, x: -math.expm1(-x) * goal
+            ),
+            "The last output is multiplied by a. Yours stays whole, as in an integrator.": _loop(
+                lambda y, goal, x: y - math.expm1(-x) * goal
+            ),
+            "a and 1 - a have changed places. a belongs to the last output.": _loop(
+                lambda y, goal, x: held(goal, y, x)
+            ),
+            "The exponent of a is negative, so that a is below 1.": _loop(
+                lambda y, goal, x: held(y, goal, -x)
+            ),
+            "You return the inputs u[n]. The question asks for the outputs.": lambda r, Kc, *rest: (
+                Kc * (r - right(r, Kc, *rest))
+            ),
         },
         forbid=["zc.simulate"],
     )
 
 
-_MOTORS = [(2, 0.5, 1.8), (2, 1, 1.5), (3, 0.4, 2.6), (3, 0.8, 2.1), (4, 0.25, 3.6), (4, 0.5, 2.9)]
+_DRIVES = [(2, 0.5, 1.8), (2, 1, 1.5), (3, 0.4, 2.6), (3, 0.8, 2.1), (4, 0.25, 3.6), (4, 0.5, 2.9)]
 
 
 @question(
     points=3,
     given={
         "K": [4, 5, 8, 12, 15, 20],
-        "motor": [{"p": p, "dt": dt, "w0": w0} for p, dt, w0 in _MOTORS],
+        "motor": [{"p": p, "dt": dt, "w0": w0} for p, dt, w0 in _DRIVES],
         "M_A": [1.3, 1.35, 1.4],
     },
+    hints=[
+        "[[A design with a slow computer]] searches for such a gain, in code.",
+        r"Compute $L^* = K_c G(j\omega)(1 - j\omega \Delta t/2)$ on a grid of frequencies that "
+        r"includes "
+        "`w0`. Then try many gains, and keep those that meet both bounds.",
+        lambda q: (
+            f"Your T* is unstable above Kc = {2 * q.p / (q.K * q.dt):.4g}. "
+            "Try a few hundred gains between zero and that."
+        ),
+    ],
 )
 def nichols_gain(q: Given) -> Design:
     """Design between the bounds."""
@@ -245,7 +435,7 @@ def nichols_gain(q: Given) -> Design:
 
     def assess(Kc: float) -> list[Requirement]:
         if Kc >= highest:
-            hint = "The locus is not below the critical point, so T* is not stable."
+            hint = "The locus is not below the critical point, so T* is not stable. Lower the gain."
             return [at_most("poles of T* that are not stable", 2, 0, hint)]
         T = closed(Kc)
         return [
@@ -253,13 +443,14 @@ def nichols_gain(q: Given) -> Design:
                 "peak of |T*|",
                 T.max(),
                 q.M_A,
-                "The locus enters the M_A oval. Is the sampling zero in your loop?",
+                "The locus enters the M_A oval. Lower the gain, "
+                "and check that your L* has its zero.",
             ),
             at_least(
                 "least |T*| up to w0",
                 T[w <= q.w0].min(),
                 2**-0.5,
-                "The loop is too slow: the locus falls through M_B before w0.",
+                "The loop is too slow: the locus falls through M_B before w0. Raise the gain.",
             ),
         ]
 
@@ -280,20 +471,87 @@ def nichols_gain(q: Given) -> Design:
         "Kc": steps(1.0, 1.4, 0.1),
         "overshoot": [15, 20, 25, 30],
     },
+    hints=[
+        "[[What goes wrong in practice]] simulates an output that is sent one sample late.",
+        "For one `dt`, simulate `zc.Process(G, delay=dt)` with the gain `Kc`, "
+        "and read `.overshoot`. "
+        "The delay must change with each `dt` that you try.",
+        lambda q: (
+            f"Your crossover is near {q.K * q.Kc:.3g} rad/s. Search between "
+            f"{0.1 / (q.K * q.Kc):.2g} s and {0.7 / (q.K * q.Kc):.2g} s, "
+            "and halve the range at each try."
+        ),
+    ],
 )
 def slowest_computer(q: Given) -> Number:
     """The slowest computer that will do."""
     G, crossover = ct.tf([q.K], [q.tau, 1, 0]), q.K * q.Kc
 
-    def longest(late: int) -> float:
+    def longest(late: float) -> float:
         def excess(dt: float) -> float:
             run = zc.simulate(zc.Process(G, late * dt), q.Kc, 12 / crossover, dt=dt, points=20)
             return run.overshoot - q.overshoot
 
-        return brentq(excess, 0.05 / crossover, (1.7 - late) / crossover, rtol=1e-3)
+        return brentq(
+            excess,
+            0.05 / crossover,
+            (0.7 if late == 1 else 0.85 / (late + 0.5)) / crossover,
+            rtol=1e-3,
+        )
 
     return Number(
         longest(1),
-        {"That would do if u went out at once. Give the process its sample of delay.": longest(0)},
+        {
+            "That would do if u went out at once. Give the process its sample of delay.": longest(
+                0
+            ),
+            "The simulator has the hold in it already. Add just one sample of delay.": (
+                longest(1.5)
+            ),
+            "That is for an output that is half a sample late. It is a whole sample late.": longest(
+                0.5
+            ),
+        },
         rtol=0.03,
+    )
+
+
+@question(
+    points=2,
+    given={"first": [18, 22, 28, 35, 45], "second": [0.2, 0.3, 0.5, 0.8]},
+    hints=[
+        "[[A design with a slow computer]] derives the peak, and says when its formula holds.",
+        r"Turn each overshoot into a fraction, and find its $\zeta$. "
+        r"Compare each $\zeta$ with 0.707.",
+        lambda q: (
+            f"Your damping ratios are {_damping(q.first):.4f} and {_damping(q.second):.4f}. "
+            "If |T| only falls as the frequency rises, where is it largest?"
+        ),
+    ],
+)
+def two_resonant_peaks(q: Given) -> Parts:
+    """Is there a peak?"""
+    damped = _damping(q.second)
+    return Parts(
+        first=Number(
+            _peak_formula(_damping(q.first)),
+            {
+                **_peak_mistakes(q.first, "the peak"),
+                "This loop has ζ below 0.707, so it does have a resonant peak.": 1.0,
+            },
+        ),
+        second=Number(
+            1.0,
+            {
+                "That formula needs ζ < 0.707. With more damping, |T| only falls.": _peak_formula(
+                    damped
+                ),
+                "There is no resonant peak, but |T| still has a largest value. Look at ω = 0.": 0.0,
+                "That is the gain at the natural frequency. It is larger at lower ones.": 1
+                / (2 * damped),
+                "That is the damping ratio. What does it tell you about |T|?": damped,
+                "That is the peak of the step response, and not of |T(jω)|.": 1 + q.second / 100,
+            },
+            rtol=1e-3,
+        ),
     )

@@ -1,9 +1,10 @@
-"""The Z-transform: pairs, poles, the advance rule, transfer functions and residues."""
+"""The Z-transform: pairs, poles, the advance rule, transfer functions, limits and inverses."""
 
 import cmath
 import math
 from collections.abc import Callable
 
+import control as ct
 import numpy as np
 import sympy as sp
 from scipy.signal import lfilter
@@ -16,6 +17,7 @@ from zcourse.grading import (
     Function,
     Given,
     Number,
+    Numbers,
     Parts,
     Requirement,
     Transfer,
@@ -37,6 +39,16 @@ from zcourse.symbolic.symbols import dt, n, z
         "A": [2, 3, 4, 5],
         "tau": [0.5, 2, 4],
     },
+    hints=[
+        "[[The definition]] transforms a short sequence, and [[A table of pairs]] a sampled decay.",
+        r"For the burst, multiply the sample at $n$ by $z^{-n}$. For the rise, "
+        r"put $t = n \Delta t$: "
+        r"it is a step minus a sequence $a^n$, both times `A`.",
+        lambda q: (
+            f"Your burst starts with the term `{q.values[0]} * z**-{q.start}`. "
+            f"In your rise, a is `sp.exp(-dt / {q.tau})`."
+        ),
+    ],
 )
 def two_transforms(q: Given) -> Parts:
     """Two transforms."""
@@ -55,6 +67,19 @@ def two_transforms(q: Given) -> Parts:
                 "Your burst starts at n = 0. Delay it.": burst(0),
                 "Your burst is one sample late. Sample n has the power -n.": burst(q.start + 1),
                 "Later samples have negative powers of z.": burst(q.start, 1 / z),
+                "Your values are in reverse order. The first has the power -start.": burst(
+                    -q.start - 2, 1 / z
+                ),
+                "Each value has its own power of z, one lower than the last.": sum(q.values)
+                / z**q.start,
+                "A delay multiplies by a negative power of z. Yours is an advance.": burst(
+                    -q.start
+                ),
+                "The burst ends after three samples. It needs no step, so no pole at 1.": burst(
+                    q.start
+                )
+                * z
+                / (z - 1),
             },
         ),
         rise=Expression(
@@ -68,13 +93,43 @@ def two_transforms(q: Given) -> Parts:
                 "The decay is taken away from the step. You have added it.": q.A * z / (z - 1)
                 + q.A * z / (z - a),
                 "Both entries of the table have a z on top.": rise(a) / z,
+                "That is the decay alone. The signal is a step minus that decay.": q.A
+                * z
+                / (z - a),
+                "`A` multiplies the decay as well as the step.": q.A * z / (z - 1) - z / (z - a),
+                "The pole is exp(-dt/tau). You have multiplied by tau.": rise(sp.exp(-dt * q.tau)),
+                "The table has z - a in the denominator, with a minus.": rise(-a),
+                "That is the pole in s. Sampling moves it to exp(s dt).": rise(
+                    sp.Float(-1 / q.tau)
+                ),
             },
         ),
     )
 
 
+def _distinct(right: float, mistakes: dict[str, float]) -> dict[str, float]:
+    """Leave out a mistake that, with this student's numbers, gives the same as an earlier one."""
+    kept: dict[str, float] = {}
+    for words, value in mistakes.items():
+        if not np.isclose([right, *kept.values()], value, rtol=0.003).any():
+            kept[words] = value
+    return kept
+
+
 @question(
-    points=2, given={"dt": [0.1, 0.2, 0.25], "period": [1.2, 1.5, 1.8], "half_life": [0.6, 1.6, 2]}
+    points=2,
+    given={"dt": [0.1, 0.2, 0.25], "period": [1.2, 1.5, 1.8], "half_life": [0.6, 1.6, 2]},
+    hints=[
+        "[[What a pole tells you]] links the radius and the angle of a pole to its wave. "
+        "[[A table of pairs]] has the denominator.",
+        r"Count in samples. The envelope $\rho^n$ is 1/2 after one half-life, "
+        r"and the angle $\phi n$ "
+        r"is $2\pi$ after one period.",
+        lambda q: (
+            f"Your envelope halves in {q.half_life / q.dt:.4g} samples, and your angle is "
+            f"{2 * math.pi * q.dt / q.period:.4f} rad. Find the radius next."
+        ),
+    ],
 )
 def ringing_denominator(q: Given) -> Parts:
     """Poles from a log."""
@@ -84,16 +139,31 @@ def ringing_denominator(q: Given) -> Parts:
     return Parts(
         a1=Number(
             a1,
-            {
-                "Multiply out the two factors again, and watch the sign.": -a1,
-                "The middle coefficient has the radius in it too.": a1 / abs(pole),
-                "Each pole of the pair adds its real part. You have only one.": a1 / 2,
-                "The real part of a pole has the cosine of its angle, not the sine.": -2
-                * pole.imag,
-                "Your angle is in turns. One period is 2π radians.": (
-                    -2 * abs(pole) * math.cos(turns)
-                ),
-            },
+            _distinct(
+                a1,
+                {
+                    "Multiply out the two factors again, and watch the sign.": -a1,
+                    "The middle coefficient has the radius in it too.": a1 / abs(pole),
+                    "Each pole of the pair adds its real part. You have only one.": a1 / 2,
+                    "The real part of a pole has the cosine of its angle, not the sine.": -2
+                    * pole.imag,
+                    "Your angle is in turns. One period is 2π radians.": (
+                        -2 * abs(pole) * math.cos(turns)
+                    ),
+                    "Your angle is per second. Multiply ω by dt to get the angle of one sample.": -2
+                    * abs(pole)
+                    * math.cos(2 * math.pi / q.period),
+                    "Your radius is the decay in one second. Find the decay in one sample.": a1
+                    * abs(pole) ** (1 / q.dt - 1),
+                    "In your radius the envelope falls to 1/e in a half-life. It falls to 1/2.": a1
+                    / abs(pole)
+                    * math.exp(-q.dt / q.half_life),
+                    "Your cosine takes the angle as degrees, but it is in radians.": -2
+                    * abs(pole)
+                    * math.cos(math.radians(2 * math.pi * turns)),
+                    "The middle coefficient has the radius in it, not its square.": a1 * abs(pole),
+                },
+            ),
         ),
         a2=Number(
             a2,
@@ -103,6 +173,9 @@ def ringing_denominator(q: Given) -> Parts:
                 "A half-life is not a time constant. The envelope falls to 1/2, not 1/e.": (
                     math.exp(-2 * q.dt / q.half_life)
                 ),
+                "Your exponent is upside down. The radius to the power half_life/dt is 1/2.": 0.25
+                ** (q.half_life / q.dt),
+                "The envelope halves in `half_life` seconds, not in one sample.": 0.25,
             },
         ),
     )
@@ -117,18 +190,50 @@ def ringing_denominator(q: Given) -> Parts:
         "k0": [0.6, 0.7, 0.9],
         "k1": [0.2, 0.3],
     },
+    hints=[
+        "[[Transfer functions]] turns the tank's equations into its closed loop.",
+        r"Transform each equation: from rest, $y[n+1]$ becomes $zY$, "
+        r"and $u[n-N]$ becomes $z^{-N}U$. "
+        "Multiply $Y/U$ by $U/E$ to get $L$, and form $L/(1 + L)$.",
+        lambda q: f"Your process is Y/U = `{q.b} * z**-{q.N + 1} / (1 - {q.a} / z)`.",
+    ],
 )
 def loop_in_z(q: Given) -> Transfer:
     """From equations to a transfer function."""
-    A, B = np.array([1, -q.a]), delayed([q.b * q.k0, -q.b * q.k1], q.N + 1)
+    den, num = np.array([1, -q.a]), delayed([q.b * q.k0, -q.b * q.k1], q.N + 1)
+    process, controller = delayed([q.b], q.N + 1), np.array([q.k0, -q.k1])
+
+    def closed(top: Array, bottom: Array = den) -> ct.TransferFunction:
+        return zc.zinv(top, add(bottom, top), 1)
+
     return Transfer(
-        zc.zinv(B, add(A, B), 1),
+        closed(num),
         {
-            "That is the open loop, from e to y. Close it.": zc.zinv(B, A, 1),
-            "That leads from r to e. The question asks for y.": zc.zinv(A, add(A, B), 1),
-            "Your feedback is positive. The error is r minus y.": zc.zinv(B, add(A, -B), 1),
-            "A sample of delay is missing. The left side is y[n+1], not y[n].": (
-                zc.zinv(B[1:], add(A, B[1:]), 1)
+            "That is the open loop, from e to y. Close it.": zc.zinv(num, den, 1),
+            "That leads from r to e. The question asks for y.": zc.zinv(den, add(den, num), 1),
+            "Your feedback is positive. The error is r minus y.": zc.zinv(num, add(den, -num), 1),
+            "A sample of delay is missing. The left side is y[n+1], not y[n].": (closed(num[1:])),
+            "You have one sample of delay too many. The process has N + 1 in all.": closed(
+                delayed(num, 1)
+            ),
+            "That is the process alone. Multiply by the controller, and close the loop.": zc.zinv(
+                process, den, 1
+            ),
+            "Your loop has no controller in it. L is the controller times the process.": closed(
+                process
+            ),
+            "The controller is in the forward path, so it belongs in the numerator too.": zc.zinv(
+                process, add(den, num), 1
+            ),
+            "That leads from r to u. The question asks for y.": zc.zinv(
+                np.convolve(controller, den), add(den, num), 1
+            ),
+            "The controller has no denominator: there is no u[n-1] in its equation.": closed(
+                num, np.convolve(den, [1, -1])
+            ),
+            "The term in e[n-1] needs its own factor z⁻¹.": closed(process * controller.sum()),
+            "The denominator of T is that of L plus the numerator of L. You have only 1 there.": (
+                zc.zinv(num, add(np.ones(1), num), 1)
             ),
         },
     )
@@ -144,17 +249,29 @@ def loop_in_z(q: Given) -> Transfer:
         "y0": [2, 3, 4],
         "y1": [5, 6, 7],
     },
+    hints=[
+        "[[Three rules]] has the advance rule, "
+        "and [[By partial fractions]] the way back to a sequence.",
+        "An advance of $m$ loses the first $m$ samples. "
+        "Correct the terms in $y[n+2]$ and in $y[n+1]$, "
+        "solve for $Y$, and expand $Y/z$.",
+        lambda q: (
+            f"Your y[n+1] transforms to `z * (Y - {q.y0})`. Your poles are "
+            + " and ".join(f"{p:.2g}" for p in np.roots([1, -q.c1, q.c2]))
+            + "."
+        ),
+    ],
 )
 def mended_advance(q: Given) -> Parts:
     """Find and mend the error."""
-    Y, A = sp.Symbol("Y"), z**2 - q.c1 * z + q.c2
+    Y, den = sp.Symbol("Y"), z**2 - q.c1 * z + q.c2
     poles = np.roots([1, -q.c1, q.c2])
 
     def fitted(y0: float, y1: float) -> sp.Expr:
         weights = np.linalg.solve(np.vstack([[1, 1], poles]), [y0, y1])
         return sum(float(c) * float(p) ** n for c, p in zip(weights, poles))
 
-    right = (q.y0 * z**2 + (q.y1 - q.c1 * q.y0) * z) / A
+    right = (q.y0 * z**2 + (q.y1 - q.c1 * q.y0) * z) / den
     return Parts(
         line=Choice(
             "B",
@@ -179,19 +296,40 @@ def mended_advance(q: Given) -> Parts:
                 "Those are the powers of the Laplace rule. Write out the sum.": (
                     z**2 * Y - q.y0 * z - q.y1
                 ),
+                "The lost samples are multiplied by z² as well. Keep them inside the bracket.": z**2
+                * Y
+                - q.y0
+                - q.y1 / z,
+                "The two lost samples have changed places. y[0] has the higher power of z.": z**2
+                * Y
+                - q.y1 * z**2
+                - q.y0 * z,
+                "That is a delay of two samples. An advance has positive powers of z.": Y / z**2,
             },
         ),
         transform=Expression(
             right,
             {
                 "The term in y[n+1] is an advance too, and needs mending.": (
-                    (q.y0 * z**2 + q.y1 * z) / A
+                    (q.y0 * z**2 + q.y1 * z) / den
                 ),
                 "Check the sign of the lost sample in the term in y[n+1].": (
                     q.y0 * z**2 + (q.y1 + q.c1 * q.y0) * z
                 )
-                / A,
+                / den,
                 "Your transform starts one sample late. Check the powers of z on top.": right / z,
+                "The lost sample in the term in y[n+1] is multiplied by c1 too.": (
+                    q.y0 * z**2 + (q.y1 - q.y0) * z
+                )
+                / den,
+                "The lost sample in the term in y[n+1] is multiplied by z too.": (
+                    q.y0 * z**2 + q.y1 * z - q.c1 * q.y0
+                )
+                / den,
+                "The sample y[1] is missing. An advance of two loses two samples.": (
+                    q.y0 * z**2 - q.c1 * q.y0 * z
+                )
+                / den,
             },
         ),
         sequence=Expression(
@@ -203,18 +341,39 @@ def mended_advance(q: Given) -> Parts:
                 "Your formula is one sample early. Expand Y/z, not Y.": fitted(
                     q.y1, q.c1 * q.y1 - q.c2 * q.y0
                 ),
+                "Each weight is on the other pole. Cover up the pole that it belongs to.": fitted(
+                    q.y0, q.c1 * q.y0 - q.y1
+                ),
+                "The sign of each pole is wrong. A factor z - p has its pole at +p.": fitted(
+                    q.y0, q.y1
+                ).replace(lambda x: x.is_Pow, lambda x: (-x.base) ** n),
+                "y[0] and y[1] are not the weights. Find those by covering up.": q.y0
+                * float(poles[0]) ** n
+                + q.y1 * float(poles[1]) ** n,
             },
         ),
     )
 
 
-@question(points=3, given={"c": [0.2, 0.3, 0.7], "p1": [0.6, 0.8, 0.9], "p2": [-0.4, -0.5, 0.4]})
+@question(
+    points=3,
+    given={"c": [0.2, 0.3, 0.7], "p1": [0.6, 0.8, 0.9], "p2": [-0.4, -0.5, 0.4]},
+    hints=[
+        "[[By the contour integral (optional)]] finds the residues for the tank.",
+        "Write out $F(z) z^{n-1}$. At each pole, cover up its factor, and put the pole in for $z$ "
+        "everywhere else. For $n = 0$ the factor $z^{n-1}$ is $1/z$.",
+        lambda q: (
+            f"At z = p1, your numerator z + c is {q.p1 + q.c:.4g}, and the other factor of the "
+            f"denominator is {q.p1 - q.p2:.4g}."
+        ),
+    ],
+)
 def three_residues(q: Given) -> Parts:
     """Residues."""
-    # F = A/(z - p1) + B/(z - p2), and each of those is a geometric sequence from n = 1.
-    A, B = np.linalg.solve([[1, 1], [-q.p2, -q.p1]], [1, q.c]).tolist()
+    # F = first/(z - p1) + second/(z - p2), and each of those is a geometric sequence from n = 1.
+    first, second = np.linalg.solve([[1, 1], [-q.p2, -q.p1]], [1, q.c]).tolist()
 
-    def residue(weight: float, pole: str) -> Expression:
+    def residue(weight: float, pole: str, other: float) -> Expression:
         p = getattr(q, pole)
         return Expression(
             weight * p ** (n - 1),
@@ -225,15 +384,28 @@ def three_residues(q: Given) -> Parts:
                 f"The sign at {pole} is wrong. Put the pole in for z in the other factor.": (
                     -weight * p ** (n - 1)
                 ),
+                f"That is the residue of F alone. Put {pole} into the power of z too.": sp.Float(
+                    weight
+                ),
+                f"At {pole} you have left out the numerator, z + c.": p ** (n - 1) / (p - other),
+                f"At {pole} the other factor is a difference of the poles, not their sum.": (
+                    p + q.c
+                )
+                / (p + other)
+                * p ** (n - 1),
             },
         )
 
     return Parts(
-        at_p1=residue(A, "p1"),
-        at_p2=residue(B, "p2"),
+        at_p1=residue(first, "p1", q.p2),
+        at_p2=residue(second, "p2", q.p1),
         at_origin=Number(
-            -A / q.p1 - B / q.p2,
-            {"That is f[0], the sum of all three. Cover up only the pole at the origin.": 0.0},
+            -first / q.p1 - second / q.p2,
+            {
+                "That is f[0], the sum of all three. Cover up only the pole at the origin.": 0.0,
+                "Check the signs. At z = 0 the denominator is (-p1)(-p2).": -q.c / (q.p1 * q.p2),
+                "Cover up only the z. The two other factors stay in the denominator.": q.c,
+            },
         ),
     )
 
@@ -247,18 +419,36 @@ def three_residues(q: Given) -> Parts:
         ],
         "b": steps(0.05, 0.4, 0.05),
     },
+    hints=[
+        "[[The final value]] gives the first condition, "
+        "and [[Why six?]] the radius of a complex pair.",
+        "The closed loop is $T = K_c b/(z^2 - a z + K_c b)$. Its final value is $T(1)$. "
+        "If its poles "
+        "are complex, their product is the square of their radius.",
+        lambda q: (
+            "Your final value needs Kc b to be at least "
+            f"{(1 - q.a) * q.final / (1 - q.final):.4g}. "
+            "Now find the largest Kc b that the radius allows, and divide both by b."
+        ),
+    ],
 )
 def late_loop_gain(q: Given) -> Design:
     """Design a gain from the poles."""
 
     def assess(Kc: float) -> list[Requirement]:
-        B, A = np.array([0, 0, Kc * q.b]), np.array([1, -q.a, Kc * q.b])
-        largest = abs(np.roots(A)).max()
-        decay = at_most("largest pole radius", largest, q.radius, "A pole is too far out.")
+        den = np.array([1, -q.a, Kc * q.b])
+        largest = abs(np.roots(den)).max()
+        decay = at_most(
+            "largest pole radius", largest, q.radius, "The poles are too far out. Lower the gain."
+        )
         if largest >= 1:
-            return [decay._replace(hint="The loop is not stable, so it has no final value.")]
-        hint = "The output settles too far below the set point."
-        return [at_least("final value", B.sum() / A.sum(), q.final, hint), decay]
+            return [
+                decay._replace(
+                    hint="The loop is not stable, so it has no final value. Lower the gain."
+                )
+            ]
+        hint = "The output settles too far below the set point. Raise the gain."
+        return [at_least("final value", Kc * q.b / den.sum(), q.final, hint), decay]
 
     most = q.radius**2 / q.b
     return Design(
@@ -281,7 +471,18 @@ def _shifts(step: Callable[[Array, Array], Array]) -> Callable[..., Array]:
     return advance
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[Three rules]] has the advance of one sample. "
+        "[[The initial value]] gives the sample that it loses.",
+        "For one step, find $f[0]$, and write $F - f[0]$ over the same denominator. Its first "
+        "coefficient is then zero, and the factor $z$ moves the list one place left. "
+        "Repeat $m$ times.",
+        "Try `b = [4, 3]` and `a = [2, -1]`. Then f[0] = 2, and F - f[0] has the numerator `[0, "
+        "5]`.",
+    ],
+)
 def advance_numerator(q: Given) -> Function:
     """Write the advance rule."""
 
@@ -309,5 +510,262 @@ def advance_numerator(q: Given) -> Function:
             "Your list is one short. Fill it up with a zero at the end.": lambda *given: right(
                 *given
             )[:-1],
+            "You advance by one sample too many.": lambda b, a, m: right(b, a, m + 1),
+            "You advance by one sample too few.": lambda b, a, m: right(b, a, m - 1),
+            "You return samples of the sequence. Multiply them by the denominator.": (
+                lambda b, a, m: lfilter(b, a, np.eye(1, m + len(a))[0])[m:]
+            ),
+            "Keep the denominator as it is. Your numerator is divided by a[0].": lambda b, a, m: (
+                right(b, a, m) / a[0]
+            ),
+            "The zero goes at the end. Multiplying by z moves the list to the left.": (
+                lambda *given: np.roll(right(*given), 1)
+            ),
+            "Subtract f[0] times the whole denominator, not f[0] from each coefficient.": _shifts(
+                lambda b, a: b - b[0] / a[0]
+            ),
+            "Find the first sample again at each step. It changes as the sequence moves.": (
+                lambda b, a, m: _shifts(lambda top, den: top - b[0] / a[0] * den)(b, a, m)
+            ),
         },
+    )
+
+
+@question(
+    points=2,
+    given={"b0": [3, 7, 9], "b1": [1.3, 2.2, 3.1], "a0": [2, 4, 5], "a1": [0.6, 1.2, 1.5]},
+    hints=[
+        "See [[The initial value]] and [[The final value]].",
+        r"For $f[0]$, put $z^{-1} = 0$. For $f[1]$, do the same to $z (F - f[0])$. For the final "
+        r"value, cancel $1 - z^{-1}$, and put $z = 1$.",
+        lambda q: (
+            f"Multiplied out, your denominator is `{q.a0} - {q.a0 + q.a1:g} / z + {q.a1} / z**2`. "
+            "Write F - f[0] over that."
+        ),
+    ],
+)
+def limits_of_a_sequence(q: Given) -> Parts:
+    """The start and the end."""
+    f = lfilter([q.b0, q.b1], [q.a0, -q.a1], np.ones(3))
+    top = q.b0 + q.b1
+    return Parts(
+        f0=Number(
+            f[0],
+            {
+                "The denominator does not start with 1. Divide by its first coefficient.": q.b0,
+                "The first sample is the limit as z grows, not as z goes to 0.": 0.0,
+                "That is the sample after it. Counting starts at n = 0.": f[1],
+            },
+        ),
+        f1=Number(
+            f[1],
+            {
+                "The denominator adds to f[1] too. Subtract f[0] from F first.": q.b1 / q.a0,
+                "You have left out the factor 1 - z⁻¹ of the denominator.": f[1] - f[0],
+                "You have left out the term in a1.": top / q.a0,
+                "Check the sign when you subtract f[0] times the denominator.": 2 * q.b1 / q.a0
+                - f[1],
+                "Divide by a0 for this sample too.": f[1] * q.a0,
+            },
+        ),
+        final=Number(
+            top / (q.a0 - q.a1),
+            {
+                "That is the initial value. For the final one, put z = 1.": f[0],
+                "The factor 1 - z⁻¹ cancels the pole at 1, so the limit is not zero.": 0.0,
+                "At z = 1 the second factor is a0 - a1, with a minus.": top / (q.a0 + q.a1),
+                "At z = 1 both terms of the numerator count.": q.b0 / (q.a0 - q.a1),
+            },
+        ),
+    )
+
+
+@question(
+    points=2,
+    given={
+        "g": [
+            [0.5, 0.8, 0.4, 0.1],
+            [0.2, 0.6, 0.3, 0.1],
+            [0.4, 0.7, -0.2, 0.1],
+            [0.3, 0.9, 0.5, 0.2],
+        ],
+        "u": [[2, 5, -1, 3], [3, -2, 4, 1], [4, 1, 3, -2], [5, 3, -4, 2], [2, -3, 1, 4]],
+    },
+    hints=[
+        "[[The convolution sum]] works through an example.",
+        "Each input sample starts its own copy of `g`, scaled by that sample. Write the four "
+        "copies in rows, each one place further right, and add up the columns.",
+        lambda q: (
+            f"Your second row, from u[1], is {[0, *(round(q.u[1] * g, 2) for g in q.g[:3])]}."
+        ),
+    ],
+)
+def convolution_by_hand(q: Given) -> Numbers:
+    """Convolve by hand."""
+    g, u = np.array(q.g), np.array(q.u)
+    y = np.convolve(g, u)
+    return Numbers(
+        y[:4],
+        {
+            "You multiplied sample by sample. Each output has a share of every earlier input.": g
+            * u,
+            "You go forwards through both lists. Go backwards through one of them.": np.cumsum(
+                g * u
+            ),
+            "You reversed the whole of g. In each product the two indices add up to n.": (
+                np.convolve(g[::-1], u)[:4]
+            ),
+            "You reversed the whole of u. In each product the two indices add up to n.": (
+                np.convolve(g, u[::-1])[:4]
+            ),
+            "Give only the first four samples. The later ones need more of g and u.": y,
+            "Your sum stops one term early. It includes g[n] u[0].": y[:4] - g * u[0],
+            "Your sum starts one term late. It includes g[0] u[n].": y[:4] - g[0] * u,
+            "That is the response to the first input sample alone. Add the others.": g * u[0],
+            "You treat g as a step response. It is the response to a single pulse.": np.diff(
+                y[:4], prepend=0
+            ),
+            "Those are from the middle of the convolution. Start at n = 0.": y[1:5],
+        },
+    )
+
+
+@question(
+    points=4,
+    given={
+        "K": [2, 3, 5],
+        "p": [0.4, 0.6, 0.75, 0.8],
+        "c": [0.2, 0.3, 0.5],
+        "pair": [
+            {"c1": c1, "c2": c2} for c1, c2 in [(1.2, 0.72), (0.8, 0.64), (1.2, 0.52), (1.4, 0.74)]
+        ],
+    },
+    hints=[
+        "[[A repeated pole]] and [[A complex pair]] each work through an example.",
+        "For the first, expand $F/z$ in three terms. For the second, match the denominator with "
+        r"the table's to find $\rho$ and $\phi$. Then split the numerator between cosine and sine.",
+        lambda q: (
+            f"In your first F/z, the weight over (z - p)² is {q.K / (q.p - 1):.4g}. Your pair has "
+            f"the radius {q.c2**0.5:.4f} and the angle {math.acos(q.c1 / 2 / q.c2**0.5):.4f} rad."
+        ),
+    ],
+)
+def two_harder_inverses(q: Given) -> Parts:
+    """Repeated and complex poles."""
+    final, double = q.K / (1 - q.p) ** 2, q.K / (q.p - 1)
+    decay, ramp = q.p**n, double * n * q.p ** (n - 1)
+    x, y = q.c1 / 2, math.sqrt(q.c2 - q.c1**2 / 4)
+    radius, angle, sine = math.hypot(x, y), math.atan2(y, x), (q.c + x) / y
+
+    def wave(of_sine: float, size: float = radius, turn: float = angle) -> sp.Expr:
+        return size**n * (sp.cos(turn * n) + of_sine * sp.sin(turn * n))
+
+    return Parts(
+        repeated=Expression(
+            final * (1 - decay) + ramp,
+            {
+                "The row for n aⁿ has a z on top, times a. Divide that weight by the pole.": final
+                * (1 - decay)
+                + ramp * q.p,
+                "A double pole needs two terms. The one over z - p is missing.": final + ramp,
+                "A double pole needs two terms. The one in n pⁿ is missing.": final * (1 - decay),
+                "The term over (z - p)² has a factor n in its sequence.": final * (1 - decay)
+                + double * decay,
+                "The term from the pole at 1 is missing.": ramp - final * decay,
+                "At the double pole, the factor z - 1 is negative. Check that sign.": final
+                * (1 - decay)
+                - ramp,
+                "Your f[0] is not zero. Check the sign of the weight over z - p.": final
+                * (1 + decay)
+                + ramp,
+                "When you cover up z - 1, the other factor is squared.": -double * (1 - decay)
+                + ramp,
+            },
+        ),
+        complex=Expression(
+            wave(sine),
+            {
+                "The cosine alone does not match the numerator. Add a sine for the rest.": wave(0),
+                "The sine's row has ρ sin φ on top. Divide its weight by that.": wave(sine * y),
+                "The sine's row has ρ on top, as well as sin φ.": wave(sine * radius),
+                "The cosine's row has z - ρ cos φ on top. The sine must make up for that too.": (
+                    wave(q.c / y)
+                ),
+                "Check the sign: z + c is (z - ρ cos φ) plus what?": wave((q.c - x) / y),
+                "The last coefficient is the square of the radius. Take its root.": wave(
+                    sine, q.c2
+                ),
+                "The envelope is missing. Multiply the waves by the radius to the power n.": wave(
+                    sine, 1
+                ),
+                "`sp.cos` and `sp.sin` need the angle in radians.": wave(
+                    sine, turn=math.degrees(angle)
+                ),
+            },
+        ),
+    )
+
+
+@question(
+    points=3,
+    given={"x": [0.55, 0.6, 0.7, 0.75], "y": [0.35, 0.4, 0.45], "dt": [0.05, 0.2, 0.25, 0.4]},
+    hints=[
+        "[[From a pole to damping and overshoot]] does this for the tank.",
+        r"Find the radius $\rho$ and the angle $\phi$ of the pole. "
+        r"Then take it back to the s-plane, "
+        r"with $\sigma = \ln(\rho)/\Delta t$ and $\omega = \phi/\Delta t$.",
+        lambda q: (
+            f"Your pole in s has σ = {math.log(math.hypot(q.x, q.y)) / q.dt:.4g} per second. "
+            "Find its ω in the same way."
+        ),
+    ],
+)
+def response_from_a_pole(q: Given) -> Parts:
+    """From a pole to the response."""
+    radius, angle = cmath.polar(complex(q.x, q.y))
+    decay, log10 = -math.log(radius), -math.log10(radius)
+    size = math.hypot(decay, angle)
+    zeta, peak = decay / size, radius ** (math.pi / angle)
+    return Parts(
+        wn=Number(
+            size / q.dt,
+            {
+                "That is ω, the frequency that you see. The natural frequency has σ in it too.": (
+                    angle / q.dt
+                ),
+                "That is in radians per sample. Divide by the sample time.": size,
+                "That is the size of the pole in z. Take the pole back to s first.": radius,
+                "The radius in z is not a frequency. Take the logarithm of the pole first.": radius
+                / q.dt,
+                "Your angle is in degrees. It must be in radians.": math.hypot(
+                    decay, math.degrees(angle)
+                )
+                / q.dt,
+                "σ needs the natural logarithm, `np.log`.": math.hypot(log10, angle) / q.dt,
+            },
+        ),
+        zeta=Number(
+            zeta,
+            {
+                "That is the cosine of the angle in z. That rule holds only in s.": q.x / radius,
+                "Divide by the natural frequency, and not by ω.": decay / angle,
+                "That is the decay rate, -σ. Divide it by the natural frequency.": decay / q.dt,
+                "ζ needs the natural logarithm of the radius.": log10 / math.hypot(log10, angle),
+                "The decay comes from the radius of the pole, not from its real part.": -math.log(
+                    q.x
+                )
+                / math.hypot(math.log(q.x), angle),
+            },
+        ),
+        overshoot=Number(
+            100 * peak,
+            {
+                "That is a fraction. Give it in per cent.": peak,
+                "That is the height of the peak. Give only the part above the final value.": 100
+                * (1 + peak),
+                "The first peak comes after half a period, not a whole one.": 100 * peak**2,
+                "The exponent is divided by the square root of 1 - ζ².": 100
+                * math.exp(-math.pi * zeta),
+            },
+        ),
     )
