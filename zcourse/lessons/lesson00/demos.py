@@ -3,10 +3,10 @@
 import control as ct
 
 import zcourse as zc
+from zcourse.lessons.shared import measures_of_loop
 from zcourse.live.controls import slider
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
-from zcourse.views.readouts import measures
 
 __all__ = ["first_loop"]
 
@@ -22,7 +22,7 @@ def first_loop() -> LiveFigure:
         top.setpoint(run)
         top.output(run, "output, with a dot at each sample")
         bottom.input(run)
-        return {"samples per second": f"{1 / dt:.2f}", **measures(run)}
+        return {"samples per second": f"{1 / dt:.2f}", **measures_of_loop(run, motor, 2.0, dt)}
 
     return LiveFigure(
         draw,

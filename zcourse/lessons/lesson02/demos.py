@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 import zcourse as zc
+from zcourse.lessons.shared import measures_of_loop
 from zcourse.live.controls import slider
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
 from zcourse.numerics.checks import Array
 from zcourse.systems.run import Run
-from zcourse.views.readouts import measures
 from zcourse.views.style import GREY
 
 __all__ = ["stale_error", "sampling_on_the_chart", "nichols_design"]
@@ -177,10 +177,11 @@ def nichols_design() -> LiveFigure:
         stable = 5 * Kc * dt < 2 - 1e-9  # from s^2 + (2 - 5 Kc dt) s + 10 Kc
         peak = f"{T.max():.2f}: {'meets' if T.max() <= M_A else 'breaks'} {M_A:.2f}"
         least = f"{T[slow].min():.2f}: {'meets' if T[slow].min() >= M_B else 'breaks'} {M_B:.2f}"
+        measures = measures_of_loop(run, process, Kc, dt)
         return {
             "peak of |T*|": peak if stable else "T* is unstable",
             "least |T*| up to ω₀": least if stable else "T* is unstable",
-            **{f"true {name}": value for name, value in measures(run).items()},
+            **{f"true {name}": value for name, value in measures.items()},
         }
 
     return LiveFigure(

@@ -341,11 +341,12 @@ def proportional_loop(q: Given) -> Function:
     def held(y: float, goal: float, x: float) -> float:
         return goal + (y - goal) * math.exp(-x)
 
-    def late(r: list[float], Kc: float, K: float, tau: float, dt: float, of_r: int) -> Array:
+    def late(of_r: int, r: list[float], Kc: float, K: float, tau: float, dt: float) -> Array:
         """The controller sees y a sample late, and r too if ``of_r`` is 1."""
         gain = -K * Kc * math.expm1(-dt / tau)
         return lfilter([0, 1 - of_r, of_r], [1, -math.exp(-dt / tau), gain], gain * np.array(r))
 
+    plain = _loop(held)
     return Function(
         right,
         cases,
@@ -364,24 +365,22 @@ def proportional_loop(q: Given) -> Function:
             "The input's share of the step lacks its factor (1 - a).": _loop(
                 lambda y, goal, x: math.exp(-x) * y + goal
             ),
-            "You left out the process gain K.": lambda r, Kc, K, *rest: right(r, Kc, 1, *rest),
-            "The set point can change. Use r[n] at sample n.": lambda r, *rest: right(
+            "You left out the process gain K.": lambda r, Kc, K, *rest: plain(r, Kc, 1, *rest),
+            "The set point can change. Use r[n] at sample n.": lambda r, *rest: plain(
                 [r[0]] * len(r), *rest
             ),
-            "You return one value too many. Give one for each set point.": lambda r, *rest: right(
+            "You return one value too many. Give one for each set point.": lambda r, *rest: plain(
                 [*r, 0], *rest
             ),
-            "Your feedback is positive. The error is r - y.": lambda r, Kc, *rest: right(
+            "Your feedback is positive. The error is r - y.": lambda r, Kc, *rest: plain(
                 r, -Kc, *rest
             ),
             "Your input acts one sample late. Work out u[n] before you move y on.": lambda *given: (
-                late(*given, of_r=1)
+                late(1, *given)
             ),
-            "Your error uses y[n-1]. The controller reads the latest output.": lambda *given: late(
-                *given, of_r=0
-            ),
+            "Your error uses y[n-1]. The controller reads the latest output.": lambda *given: late(0, *given),
             "Your output answers r[n] at once. y[n] depends on r[n-1] and earlier set points.": (
-                lambda r, *rest: right([*r[1:], 0], *rest)
+                lambda r, *rest: plain([*r[1:], 0], *rest)
             ),
             "The process forgets its output. Add a times the last y.": _loop(
                 lambda y, goal, x: -math.expm1(-x) * goal
@@ -396,7 +395,7 @@ def proportional_loop(q: Given) -> Function:
                 lambda y, goal, x: held(y, goal, -x)
             ),
             "You return the inputs u[n]. The question asks for the outputs.": lambda r, Kc, *rest: (
-                Kc * (r - right(r, Kc, *rest))
+                Kc * np.subtract(r, plain(r, Kc, *rest))
             ),
         },
         forbid=["zc.simulate"],

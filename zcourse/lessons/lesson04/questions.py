@@ -308,24 +308,25 @@ def tustin_section(q: Given) -> Function:
         return convert
 
     square, first, one = [1, -2, 1], [1, 0, -1], [1, 2, 1]
+    plain = using(square, first, one)
     return Function(
         right,
         cases,
         {
-            "You return `a, b`. The numerator comes first.": lambda *given: right(*given)[::-1],
-            "The factor 2 in Tustin's rule is missing.": lambda num, den, dt: right(
+            "You return `a, b`. The numerator comes first.": lambda *given: plain(*given)[::-1],
+            "The factor 2 in Tustin's rule is missing.": lambda num, den, dt: plain(
                 num, den, 2 * dt
             ),
             "Divide both lists by the first coefficient of the denominator.": lambda num, den, dt: (
-                right(num, den, dt) * scale(den, dt)
+                plain(num, den, dt) * scale(den, dt)
             ),
             "`a` is scaled but `b` is not. Save `a[0]` before you change it.": lambda n, d, dt: (
-                right(n, d, dt) * [[scale(d, dt)], [1]]
+                plain(n, d, dt) * [[scale(d, dt)], [1]]
             ),
             "Your lists are in reverse order. Start with the power z⁰.": lambda *given: (
-                right(*given)[:, ::-1] / right(*given)[1, 2]
+                plain(*given)[:, ::-1] / plain(*given)[1, 2]
             ),
-            "Tustin's rule has 2/Δt in it, not Δt/2.": lambda num, den, dt: right(num, den, 4 / dt),
+            "Tustin's rule has 2/Δt in it, not Δt/2.": lambda num, den, dt: plain(num, den, 4 / dt),
             "The term in s² needs the square of 2/Δt.": using(square, first, one, power=1),
             "The term in s is multiplied by 1 + z⁻¹ too, which gives 1 - z⁻².": using(
                 square, [1, -1, 0], one
@@ -348,13 +349,13 @@ def tustin_section(q: Given) -> Function:
                 lambda num, den, dt: using(square, [1, -1, 0], [1, 0, 0])(num, den, 2 * dt)
             ),
             "The lists that you get start with the coefficient of s², not with the constant.": (
-                lambda num, den, dt: using(square, first, one)(num[::-1], den[::-1], dt)
+                lambda num, den, dt: plain(num[::-1], den[::-1], dt)
             ),
             "Divide `b` by the first coefficient of the denominator, not by its own.": (
-                lambda *given: right(*given) / right(*given)[:, :1]
+                lambda *given: plain(*given) / plain(*given)[:, :1]
             ),
             "Give a1 and a2 as they stand in the denominator. Do not change their signs.": (
-                lambda *given: right(*given) * [[1, 1, 1], [1, -1, -1]]
+                lambda *given: plain(*given) * [[1, 1, 1], [1, -1, -1]]
             ),
         },
         forbid=["zc", "ct", "sympy", "scipy"],
