@@ -162,6 +162,8 @@ def converter(q: Given) -> Parts:
                 "Each bit doubles the codes, so the logarithm has the base 2, not 10.": math.ceil(
                     math.log10(q.span / (2 * q.error))
                 ),
+                "That is two more than you need. A step may be twice the error, not half.": bits
+                + 2,
             },
             count=True,
         ),
@@ -177,6 +179,7 @@ def converter(q: Given) -> Parts:
                 "The number of codes is 2 to the power of the bits, not the bits squared.": q.span
                 / bits**2,
                 "That is the step as a fraction of the span. Give it in °C.": 0.5**bits,
+                "That is the error that is allowed. Share the span among all the codes.": q.error,
             },
         ),
     )
@@ -210,6 +213,7 @@ def hold_lag(q: Given) -> Number:
             ),
             "That is the delay, in seconds. Turn it into an angle at the crossover.": q.dt / 2,
             "That is the lag as a fraction of a cycle. One cycle is 360°.": lag / 360,
+            "That is 180° minus the lag. The question asks for the lag itself.": 180 - lag,
         },
     )
 

@@ -24,6 +24,7 @@ from zcourse.grading import (
     question,
     steps,
 )
+from zcourse.lessons.shared import distinct
 from zcourse.numerics.checks import Array
 
 
@@ -136,6 +137,7 @@ def model_error(q: Given) -> Parts:
                 ),
                 "One lag is in radians and the other in degrees. Convert both.": math.degrees(half)
                 - math.atan(half),
+                "The zero's lag is arctan x, and not tan x.": math.degrees(half - math.tan(half)),
             },
             atol=0.01,  # a small difference of two rounded angles
         ),
@@ -283,21 +285,27 @@ def chart_bounds(q: Given) -> Parts:
                 / 4,
             },
         ),
-        M=Number(
-            closed(size, phase),
-            {
-                "L is a complex number. Add 1 to it before you take its size.": size / (1 + size),
-                "`np.exp` needs the phase in radians.": closed(size, q.phase),
-                "That is the size of L. The contours show the closed loop.": size,
-                "A gain in decibels is 20 log10, so divide by 20 to undo it.": closed(
-                    size**2, phase
-                ),
-                "Turn the decibels into a plain ratio first.": closed(q.gain_db, phase),
-                "That is 1/|1 + L|. The closed loop has L on top.": closed(size, phase) / size,
-                "The closed loop is L/(1 + L). You have L/(1 - L).": closed(-size, phase),
-                "The phase is not -180°, so 1 + L is not 1 - |L|. Use a complex L.": size
-                / abs(1 - size),
-            },
+        M=distinct(
+            Number(
+                closed(size, phase),
+                {
+                    "L is a complex number. Add 1 to it before you take its size.": size
+                    / (1 + size),
+                    "`np.exp` needs the phase in radians.": closed(size, q.phase),
+                    "That is the size of L. The contours show the closed loop.": size,
+                    "A gain in decibels is 20 log10, so divide by 20 to undo it.": closed(
+                        size**2, phase
+                    ),
+                    "Turn the decibels into a plain ratio first.": closed(q.gain_db, phase),
+                    "That is 1/|1 + L|. The closed loop has L on top.": closed(size, phase) / size,
+                    "The closed loop is L/(1 + L). You have L/(1 - L).": closed(-size, phase),
+                    "The phase is not -180°, so 1 + L is not 1 - |L|. Use a complex L.": size
+                    / abs(1 - size),
+                    "Undo decibels with a power of 10, and not with `np.exp`.": closed(
+                        math.exp(q.gain_db / 20), phase
+                    ),
+                },
+            )
         ),
     )
 
@@ -378,7 +386,9 @@ def proportional_loop(q: Given) -> Function:
             "Your input acts one sample late. Work out u[n] before you move y on.": lambda *given: (
                 late(1, *given)
             ),
-            "Your error uses y[n-1]. The controller reads the latest output.": lambda *given: late(0, *given),
+            "Your error uses y[n-1]. The controller reads the latest output.": lambda *given: late(
+                0, *given
+            ),
             "Your output answers r[n] at once. y[n] depends on r[n-1] and earlier set points.": (
                 lambda r, *rest: plain([*r[1:], 0], *rest)
             ),

@@ -26,6 +26,7 @@ from zcourse.grading import (
     question,
     steps,
 )
+from zcourse.lessons.shared import distinct
 from zcourse.numerics.checks import Array
 from zcourse.numerics.polynomials import add, delayed
 from zcourse.symbolic.symbols import dt, n, z
@@ -102,18 +103,12 @@ def two_transforms(q: Given) -> Parts:
                 "That is the pole in s. Sampling moves it to exp(s dt).": rise(
                     sp.Float(-1 / q.tau)
                 ),
+                "Your exponent is upside down. The pole is exp(-dt/tau).": rise(
+                    sp.exp(-q.tau / dt)
+                ),
             },
         ),
     )
-
-
-def _distinct(right: float, mistakes: dict[str, float]) -> dict[str, float]:
-    """Leave out a mistake that, with this student's numbers, gives the same as an earlier one."""
-    kept: dict[str, float] = {}
-    for words, value in mistakes.items():
-        if not np.isclose([right, *kept.values()], value, rtol=0.003).any():
-            kept[words] = value
-    return kept
 
 
 @question(
@@ -137,9 +132,8 @@ def ringing_denominator(q: Given) -> Parts:
     a1, a2 = -2 * pole.real, abs(pole) ** 2
     turns = q.dt / q.period
     return Parts(
-        a1=Number(
-            a1,
-            _distinct(
+        a1=distinct(
+            Number(
                 a1,
                 {
                     "Multiply out the two factors again, and watch the sign.": -a1,
@@ -557,16 +551,19 @@ def limits_of_a_sequence(q: Given) -> Parts:
                 "That is the sample after it. Counting starts at n = 0.": f[1],
             },
         ),
-        f1=Number(
-            f[1],
-            {
-                "The denominator adds to f[1] too. Subtract f[0] from F first.": q.b1 / q.a0,
-                "You have left out the factor 1 - z⁻¹ of the denominator.": f[1] - f[0],
-                "You have left out the term in a1.": top / q.a0,
-                "Check the sign when you subtract f[0] times the denominator.": 2 * q.b1 / q.a0
-                - f[1],
-                "Divide by a0 for this sample too.": f[1] * q.a0,
-            },
+        f1=distinct(
+            Number(
+                f[1],
+                {
+                    "The denominator adds to f[1] too. Subtract f[0] from F first.": q.b1 / q.a0,
+                    "You have left out the factor 1 - z⁻¹ of the denominator.": f[1] - f[0],
+                    "You have left out the term in a1.": top / q.a0,
+                    "Check the sign when you subtract f[0] times the denominator.": 2 * q.b1 / q.a0
+                    - f[1],
+                    "Divide by a0 for this sample too.": f[1] * q.a0,
+                    "b1 is a coefficient of the numerator, not a sample. Use z (F - f[0]).": q.b1,
+                },
+            )
         ),
         final=Number(
             top / (q.a0 - q.a1),
@@ -744,18 +741,22 @@ def response_from_a_pole(q: Given) -> Parts:
                 "σ needs the natural logarithm, `np.log`.": math.hypot(log10, angle) / q.dt,
             },
         ),
-        zeta=Number(
-            zeta,
-            {
-                "That is the cosine of the angle in z. That rule holds only in s.": q.x / radius,
-                "Divide by the natural frequency, and not by ω.": decay / angle,
-                "That is the decay rate, -σ. Divide it by the natural frequency.": decay / q.dt,
-                "ζ needs the natural logarithm of the radius.": log10 / math.hypot(log10, angle),
-                "The decay comes from the radius of the pole, not from its real part.": -math.log(
-                    q.x
-                )
-                / math.hypot(math.log(q.x), angle),
-            },
+        zeta=distinct(
+            Number(
+                zeta,
+                {
+                    "That is the cosine of the angle in z. That rule holds only in s.": q.x
+                    / radius,
+                    "Divide by the natural frequency, and not by ω.": decay / angle,
+                    "That is the decay rate, -σ. Divide it by the natural frequency.": decay / q.dt,
+                    "ζ needs the natural logarithm of the radius.": log10
+                    / math.hypot(log10, angle),
+                    "The decay comes from the radius of the pole, not from its real part.": (
+                        -math.log(q.x) / math.hypot(math.log(q.x), angle)
+                    ),
+                    "That is the radius of the pole. Damping depends on its angle too.": radius,
+                },
+            )
         ),
         overshoot=Number(
             100 * peak,
@@ -766,6 +767,8 @@ def response_from_a_pole(q: Given) -> Parts:
                 "The first peak comes after half a period, not a whole one.": 100 * peak**2,
                 "The exponent is divided by the square root of 1 - ζ².": 100
                 * math.exp(-math.pi * zeta),
+                "You used x and y as the parts of a pole in s. Take the pole to s first.": 100
+                * math.exp(-math.pi * q.x / q.y),
             },
         ),
     )

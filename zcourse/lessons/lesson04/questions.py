@@ -259,6 +259,7 @@ def blended_rule(q: Given) -> Parts:
                 "That is where the backward rule sends it. Your numerator grows with s too.": 0.0,
                 "That is the limit as s goes to 0. Let s grow instead.": 1.0,
                 "The terms in s have opposite signs, top and bottom.": 1 / w - 1,
+                "Divide the term in s on top by the term in s underneath.": w - 1,
             },
         ),
     )
