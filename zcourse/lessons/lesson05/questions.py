@@ -26,7 +26,18 @@ from zcourse.symbolic.symbols import dt
 Coefficients = list[float]
 
 
-@question(given={"b0": [3, 5, 6, 8], "b1": [-2, 1, 2], "a0": [2, 4, 5], "a1": [-1.5, -1, 1]})
+@question(
+    given={"b0": [3, 5, 6, 8], "b1": [-2, 1, 2], "a0": [2, 4, 5], "a1": [-1.5, -1, 1]},
+    hints=[
+        "[[From a fraction to an equation]] has the four steps, and [[Any order]] has the result.",
+        "Cross-multiply, and solve for $u[n]$. At rest, $e[-1]$ and $u[-1]$ are zero. Then work "
+        "forwards, one sample at a time.",
+        lambda q: (
+            f"In your update equation, $u[n-1]$ has the weight {-q.a1 / q.a0:.4g}, and $e[n]$ "
+            f"has the weight {q.b0 / q.a0:.4g}."
+        ),
+    ],
+)
 def first_moves(q: Given) -> Numbers:
     """Be the computer."""
     b, e = [q.b0, q.b1], [2.0, 1.0, 0.0, 0.0]
@@ -43,12 +54,30 @@ def first_moves(q: Given) -> Numbers:
             "That is the response to a unit step. Use the errors that are given.": lfilter(
                 b, [q.a0, q.a1], np.ones(4)
             ),
+            "The errors must be divided by `a0` too.": q.a0 * lfilter(b, [q.a0, q.a1], e),
+            "You left out the past error.": lfilter([q.b0], [q.a0, q.a1], e),
+            "`b0` multiplies the newest error, and `b1` the one before.": lfilter(
+                b[::-1], [q.a0, q.a1], e
+            ),
             "You left out the past output.": lfilter(b, [q.a0], e),
         },
     )
 
 
-@question(points=2, given={"K": [2, 3, 4, 5, 8], "c": [2, 3, 4], "p": [6, 8, 10, 12]})
+@question(
+    points=2,
+    given={"K": [2, 3, 4, 5, 8], "c": [2, 3, 4], "p": [6, 8, 10, 12]},
+    hints=[
+        "[[From a fraction to an equation]] takes a controller through the four steps, with the "
+        "sample time as a symbol.",
+        r"Substitute for $s$, and multiply top and bottom by $\Delta t^2$. Then collect the "
+        r"powers of $z^{-1}$ in each.",
+        lambda q: (
+            rf"Your denominator is $(1 - z^{{-1}})(1 + {q.p}\,\Delta t - z^{{-1}})$. Multiply it "
+            rf"out. As a check, `u1` and `u2` must add up to 1."
+        ),
+    ],
+)
 def update_weights(q: Given) -> Parts:
     """An update equation for any sample time."""
     K, c, p = q.K, q.c, q.p
@@ -59,25 +88,55 @@ def update_weights(q: Given) -> Parts:
             {
                 "That is a1. Its sign changes as it crosses the equals sign.": -(1 + a0) / a0,
                 "Divide by the coefficient of u[n].": 1 + a0,
+                "That is the forward rule. This question uses the backward rule.": 2 - p * dt,
+                "The term p·s has a part in z⁻¹ too.": 2 / a0,
+                "That is a1 before normalising. Change its sign, and divide by the coefficient "
+                "of u[n].": -(1 + a0),
                 "That is Tustin's rule. This question uses the backward rule.": 4 / (1 + a0),
             },
         ),
-        u2=Expression(-1 / a0, {"That is a2, which belongs on the left-hand side.": 1 / a0}),
+        u2=Expression(
+            -1 / a0,
+            {
+                "That is a2, which belongs on the left-hand side.": 1 / a0,
+                "Multiply this term by Δt² as well, like all the others.": -1 / (a0 * dt**2),
+            },
+        ),
         e0=Expression(
             K * dt * (1 + c * dt) / a0,
             {
                 "The errors must be divided by the coefficient of u[n] too.": K * dt * (1 + c * dt),
+                "The constant c must be multiplied by Δt², and yours is multiplied only by Δt.": K
+                * dt
+                * (1 + c)
+                / a0,
                 "A factor Δt is missing. Multiply top and bottom by Δt².": K * (1 + c * dt) / a0,
             },
         ),
         e1=Expression(
-            -K * dt / a0, {"The errors stay on their side, so they keep their signs.": K * dt / a0}
+            -K * dt / a0,
+            {
+                "The errors stay on their side, so they keep their signs.": K * dt / a0,
+                "The past error must be divided by the coefficient of u[n] too.": -K * dt,
+                "One factor Δt is left in this weight, after you multiply by Δt².": -K / a0,
+            },
         ),
     )
 
 
 @question(
-    points=2, given={"kp": [2, 3, 4, 5], "ki": [0.1, 0.2, 0.25, 0.5], "g": [0.2, 0.3, 0.4, 0.6]}
+    points=2,
+    given={"kp": [2, 3, 4, 5], "ki": [0.1, 0.2, 0.25, 0.5], "g": [0.2, 0.3, 0.4, 0.6]},
+    hints=[
+        "This is [[From a fraction to an equation]], backwards. [[Remembering the past]] shows "
+        "why the order of lines matters.",
+        "Give each variable an index. When `u` is found, is `smooth` from this sample or the "
+        "last one? And `total`? Transform each line on its own.",
+        lambda q: (
+            f"Your first line is $f[n] = {1 - q.g:.4g} f[n-1] + {q.g:g} e[n]$, where $f$ is "
+            f"`smooth`. The `total` that `u` uses is one sample old."
+        ),
+    ],
 )
 def firmware_in_z(q: Given) -> Transfer:
     """Read the firmware."""
@@ -93,6 +152,30 @@ def firmware_in_z(q: Given) -> Transfer:
             "Look at the order of the lines. Has `total` got this error when `u` is found?": (
                 controller(0, 0)
             ),
+            "It is `smooth` that is new when `u` is found, and `total` that is old.": controller(
+                1, 0
+            ),
+            "The past value of `smooth` changes sign as it moves into the denominator.": controller(
+                0, 1, -pole
+            ),
+            "`kp` multiplies `smooth`, and not the error. The filter is missing.": q.kp
+            + zc.zinv([0, q.ki], [1, -1], 1),
+            "`total` takes the error itself, and not `smooth`.": zc.zinv([q.g], [1, -pole], 1)
+            * (q.kp + zc.zinv([0, q.ki], [1, -1], 1)),
+            "`total` keeps its old value, so it has a pole at z = 1.": zc.zinv(
+                [q.kp * q.g], [1, -pole], 1
+            )
+            + zc.zinv([0, q.ki], [1], 1),
+            "The error enters `smooth` multiplied by `g`.": zc.zinv([q.kp], [1, -pole], 1)
+            + zc.zinv([0, q.ki], [1, -1], 1),
+            "There are two faults. Collect both terms in `smooth`, and see when `total` "
+            "changes.": controller(0, 0, q.g),
+            "`total` adds its old value, so its denominator is 1 − z⁻¹. Check the sign.": zc.zinv(
+                [q.kp * q.g], [1, -pole], 1
+            )
+            + zc.zinv([0, q.ki], [1, 1], 1),
+            "`kp` multiplies `smooth` alone, and not `total`.": zc.zinv([q.kp * q.g], [1, -pole], 1)
+            + zc.zinv([0, q.kp * q.ki], [1, -1], 1),
             "`smooth` is brought up to date before `u` is found.": controller(1, 1),
             "`smooth` appears twice on the right of its line. Collect the two terms.": controller(
                 0, 1, q.g
@@ -101,7 +184,17 @@ def firmware_in_z(q: Given) -> Transfer:
     )
 
 
-@question(points=2)
+@question(
+    points=2,
+    hints=[
+        "[[Any order]] has the right equation. [[One routine for every controller]] shows how to "
+        "normalise safely.",
+        "Work the sheet's example by hand, and compare each weight with what the faulty function "
+        "prints. One fault is in a size, and one is in a sign.",
+        "For the sheet's example, the weights should be 0.2381, 0.2381 and 0.9048. What is "
+        "`den[0]` after the first line has run?",
+    ],
+)
 def mended_weights(q: Given) -> Function:
     """Mend the routine."""
 
@@ -124,6 +217,20 @@ def mended_weights(q: Given) -> Function:
             "The past outputs are right now. What is `den[0]` when `num` is divided by it?": (
                 lambda num, den: weights(num, den, -1, False)
             ),
+            "The errors keep their signs. Only the past outputs change theirs.": lambda num, den: (
+                -weights(num, den, 1, True)
+            ),
+            "`den[0]` belongs to u[n] itself. Leave it out of the list.": lambda num, den: (
+                np.r_[num, np.negative(den)] / den[0]
+            ),
+            "The past outputs must be divided by `den[0]` too.": lambda num, den: np.r_[
+                np.divide(num, den[0]), np.negative(den[1:])
+            ],
+            "Nothing is divided by `den[0]`. Every weight must be.": lambda num, den: np.r_[
+                num, np.negative(den[1:])
+            ],
+            "Give the weights of the errors first, and then those of the past "
+            "outputs.": lambda num, den: np.r_[np.negative(den[1:]), num] / den[0],
             "The errors are right now. Which side of the equation did the past outputs start on?": (
                 lambda num, den: weights(num, den, 1, True)
             ),
@@ -144,6 +251,15 @@ def _misprint(q: Given, rng: np.random.RandomState) -> dict[str, float]:
 @question(
     given={"_Kc": [4, 5, 6, 8, 12], "_half": [0.001, 0.002, 0.003], "dt": [0.001, 0.002, 0.005]},
     derive=_misprint,
+    hints=[
+        "[[A PI controller, from start to finish]] separates the two weights into P and I.",
+        r"Write Tustin's $b_0$ and $b_1$ in terms of $K_c$, $\tau_I$ and $\Delta t$. Then take "
+        r"their sum, and their difference.",
+        lambda q: (
+            f"Your two weights add up to {q.b0 + q.b1:.4g}. Half of their difference is the "
+            f"gain, {(q.b0 - q.b1) / 2:.5g}."
+        ),
+    ],
 )
 def misprinted_tau_i(q: Given) -> Number:
     """What a misprint costs."""
@@ -155,13 +271,28 @@ def misprinted_tau_i(q: Given) -> Number:
                 q._Kc * q.dt / (2 * q._half)
             ),
             "Each coefficient holds half of Kc Δt/τI, so their sum holds all of it.": tau_i / 2,
+            "The difference of the two weights is twice Kc.": 2 * tau_i,
+            "The sum of the weights is Kc Δt/τI. You have left out Kc.": q.dt / (q.b0 + q.b1),
+            "That is Kc/τI. Solve for τI.": (q.b0 + q.b1) / q.dt,
+            "`b1` is negative already. The tiny sum holds I, and the large difference "
+            "holds P.": q.dt**2 / (4 * tau_i),
             "That is in samples. The question asks for seconds.": tau_i / q.dt,
         },
         rtol=0.01,
     )
 
 
-@question(points=4)
+@question(
+    points=4,
+    hints=[
+        "[[One routine for every controller]] has a routine for powers of $z^{-1}$. [[Can it be "
+        "run at all?]] says what a shorter numerator means.",
+        "First put zeros in front of `num`, until it is as long as `den`. Both lists then read "
+        "as ascending powers of $z^{-1}$. A sample before $n = 0$ counts as zero.",
+        "In the sheet's example, `num` becomes `[0, 1]`, and the equation is "
+        "$2u[n] - u[n-1] = e[n-1]$. Print your weights, and compare.",
+    ],
+)
 def run_controller(q: Given) -> Function:
     """Write the general routine."""
 
@@ -199,6 +330,17 @@ def run_controller(q: Given) -> Function:
                 lambda num, den, e: lfilter(pad(num, len(den)), den, e)
             ),
             "A negative index reads from the end of a list. Before n = 0, e is zero.": wrapped,
+            "The past outputs must be divided by `den[0]` too.": lambda num, den, e: lfilter(
+                top(num, den) / den[0], [1, *den[1:]], e
+            ),
+            "The past outputs are missing. Store each u, and use it at the "
+            "next sample.": lambda num, den, e: lfilter(top(num, den), den[:1], e),
+            "You keep only one past value of each signal. The order can be "
+            "anything.": lambda num, den, e: lfilter(top(num, den)[:2], den[:2], e),
+            "Your weights are in reverse order. The first in each list is for the "
+            "newest sample.": lambda num, den, e: lfilter(top(num, den)[::-1], den[::-1], e),
+            "The past errors are missing. Store each e, and use it at the "
+            "next sample.": lambda num, den, e: lfilter(top(num, den)[:1], den, e),
             "Your shift copies one value into every slot. Move the oldest first.": (
                 lambda num, den, e: lfilter(smeared(top(num, den)), smeared(den), e)
             ),
@@ -211,6 +353,16 @@ def run_controller(q: Given) -> Function:
     points=3,
     given={"K": [0.25, 0.4, 0.5, 0.8, 1.25], "dt": [0.2, 0.25, 0.4, 0.5]},
     derive=lambda q, rng: {"settle": round(11 * q.dt, 2), "jump": round(0.105 / (q.K * q.dt), 3)},
+    hints=[
+        "[[Closing the loop]] gives Tustin's weights for a lag, and simulates it on a tank.",
+        r"Take $\tau = \Delta t$, and add the hold's half sample to it. The loop is then of "
+        r"second order. Choose $K_c$ for a damping ratio of about 0.85, and convert the lag by "
+        r"Tustin's method.",
+        lambda q: (
+            f"With the hold, your lag is {1.5 * q.dt:.4g} s. The damping ratio is 1/(2√x), where "
+            f"x is that time multiplied by K and by Kc."
+        ),
+    ],
 )
 def gentle_controller(q: Given) -> Design:
     """Design for a slow computer."""
@@ -218,21 +370,28 @@ def gentle_controller(q: Given) -> Design:
     def assess(design: dict[str, float]) -> Findings:
         Gc = zc.zinv([design["e0"], design["e1"]], [1, -design["u1"]], q.dt)
         run = zc.simulate(ct.tf([q.K], [1, 0]), Gc, 100 * q.dt, points=20)
+        if design["u1"] >= 1:
+            cause = "With `u1` at 1 or more, the controller is not a lag."
+        elif design["u1"] < 0:
+            cause = "A negative `u1` makes u alternate. Is it a1, with its sign unchanged?"
+        elif design["e0"] + design["e1"] <= 0:
+            cause = "The steady-state gain of your equation must be positive."
+        else:
+            cause = ""
+        too_high = cause or "The gain is too high for this much lag. The hold adds half a sample."
         return [
-            stable(
-                zc.zoh(ct.tf([q.K], [1, 0]), q.dt), Gc, "Check the size and sign of each weight."
-            ),
+            stable(zc.zoh(ct.tf([q.K], [1, 0]), q.dt), Gc, too_high),
             at_most(
                 "overshoot (%)",
                 run.overshoot,
                 2,
-                "It overshoots. Count the hold's half sample as part of the lag.",
+                f"It overshoots. {too_high}",
             ),
             at_most(
                 "settling time (s)",
                 run.settling_time,
                 q.settle,
-                "It settles too late. Check the steady-state gain of your equation, and its signs.",
+                f"It settles too late. {cause or 'Try a higher steady-state gain.'}",
             ),
             at_most(
                 "largest jump of u",
@@ -253,6 +412,7 @@ def gentle_controller(q: Given) -> Design:
         {
             "It overshoots": lag(0.3, 0.7),
             "settles too late": lag(0.12, 0.36),
+            "with its sign unchanged": lag(0.235, 0.36) | {"u1": -0.36},
             "jumps too far": lag(0.28, 0),
         },
         within={"u1": (-10, 10), "e0": (-1000, 1000), "e1": (-1000, 1000)},
