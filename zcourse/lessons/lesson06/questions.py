@@ -202,6 +202,8 @@ def late_integrator(q: Given) -> Expression:
             "The older input is missing. It still acts for the first part of each sample.": ramp
             * (1 - f),
             "The two inputs add. Check the sign of the older one.": ramp * (1 - f - f / z),
+            "The fraction is missing, and so is the sample that every held process needs.": ramp
+            * z,
             "The fraction is missing. Two inputs act during each sample.": ramp,
             "A sequence shifts only by whole samples. Share the weight between two inputs.": ramp
             / z**f,
@@ -243,6 +245,7 @@ def process_behind(q: Given) -> Parts:
             q._K,
             {
                 "The steady gain is all of HG(1), denominator too.": q.b1 + q.b2,
+                "b1 is only the first sample of the step response. The steady gain is HG(1).": q.b1,
                 "Put z = 1 in both terms of the numerator.": q.b1 / (1 - q.a),
                 "At z = 1 the two terms on top add.": (q.b1 - q.b2) / (1 - q.a),
                 "Check the sign in the denominator of HG(1).": (q.b1 + q.b2) / (1 + q.a),
@@ -257,20 +260,25 @@ def process_behind(q: Given) -> Parts:
                 "The pole is exp(-Δt/τ). 1 - Δt/τ is only close to it.": q.dt / (1 - q.a),
             },
         ),
-        theta=Number(
-            (N + q._f) * q.dt,
-            {
-                "One sample of that delay is there even with no dead time.": (q.m + q._f) * q.dt,
-                "That is the whole samples alone. Two terms on top mean a fraction.": N * q.dt,
-                "That counts the hold's sample as dead time, and leaves out the fraction.": q.m
-                * q.dt,
-                "You have found 1 − f, the share of the newer input.": (q.m - q._f) * q.dt,
-                "That is the fraction alone. Add the whole samples.": q._f * q.dt,
-                "That is in samples. Give θ in seconds.": N + q._f,
-                "Only an integrator shares its weight in proportion to f. Solve b1 for f.": (
-                    (N + q.b2 / (q.b1 + q.b2)) * q.dt
-                ),
-            },
+        theta=distinct(
+            Number(
+                (N + q._f) * q.dt,
+                {
+                    "One sample of that delay is there even with no dead time.": (q.m + q._f)
+                    * q.dt,
+                    "That is the whole samples alone. Two terms on top mean a fraction.": N * q.dt,
+                    "That counts the hold's sample as dead time, and leaves out the fraction.": q.m
+                    * q.dt,
+                    "You have found 1 − f, the share of the newer input.": (q.m - q._f) * q.dt,
+                    "That is the fraction alone. Add the whole samples.": q._f * q.dt,
+                    "The weights do not share in proportion to f, and b1 belongs to 1 − f. Solve "
+                    "b1 for f.": (N + q.b1 / (q.b1 + q.b2)) * q.dt,
+                    "That is in samples. Give θ in seconds.": N + q._f,
+                    "Only an integrator shares its weight in proportion to f. Solve b1 for f.": (
+                        (N + q.b2 / (q.b1 + q.b2)) * q.dt
+                    ),
+                },
+            )
         ),
     )
 
@@ -391,6 +399,8 @@ def ultimate_formula(q: Given) -> Expression:
             "Either your P is only a quadratic, or you stopped at row 1. A move takes N + 1 "
             "samples to show, and every row must start positive.": 1 / gain,
             "That is the limit on the last coefficient of P. Now solve for Kc.": edge,
+            "That is the size of the gain at which P(1) = 0. A complex pair sets "
+            "the limit.": sp.Rational(1) / q.K,
             "The numerator of HG is K(1 − a), and not K alone.": edge / q.K,
             "Check the sign of the term in a·c, in row 1 and in your quadratic.": 1 / (edge * gain),
             "That is where P(1) = 0, which only a negative gain reaches.": -(1 - a) / gain,
@@ -585,18 +595,21 @@ def ramp_following(q: Given) -> Parts:
     constant, a = q.K * (q.g0 + q.g1) / q.dt, math.exp(-q.dt / q.tau)
     error = q.slope / constant
     return Parts(
-        constant=Number(
-            constant,
-            {
-                "That is per sample. Divide by the sample time.": constant * q.dt,
-                "That is the controller alone. L includes the process.": constant / q.K,
-                "HG(1) has a denominator too. Its value is the steady gain of the "
-                "process.": constant * (1 - a),
-                "At z = 1 the two terms on top add. `g1` already has its sign.": q.K
-                * (q.g0 - q.g1)
-                / q.dt,
-                "Put z = 1 in both terms of the controller's numerator.": q.K * q.g0 / q.dt,
-            },
+        constant=distinct(
+            Number(
+                constant,
+                {
+                    "That is per sample. Divide by the sample time.": constant * q.dt,
+                    "That is the process alone. L includes the controller.": q.K,
+                    "That is the controller alone. L includes the process.": constant / q.K,
+                    "HG(1) has a denominator too. Its value is the steady gain of the "
+                    "process.": constant * (1 - a),
+                    "At z = 1 the two terms on top add. `g1` already has its sign.": q.K
+                    * (q.g0 - q.g1)
+                    / q.dt,
+                    "Put z = 1 in both terms of the controller's numerator.": q.K * q.g0 / q.dt,
+                },
+            )
         ),
         error=Number(
             error,

@@ -222,17 +222,22 @@ def hidden_settings(q: Given) -> Parts:
                 },
             )
         ),
-        tau_i=Number(
-            q._tau_i,
-            {
-                "That is the integral time in samples. Give it in seconds.": q._tau_i / q.dt,
-                "The three coefficients add up to Kc Δt/τI. You have left out Kc.": q._tau_i
-                / q._Kc,
-                "You have used b0 for Kc. Find Kc first.": q.b0 * q._tau_i / q._Kc,
-                "You have used −b1 for Kc, but b1 holds D too.": -q.b1 * q._tau_i / q._Kc,
-                "That is 1/τI. A longer τI means a weaker integral.": 1 / q._tau_i,
-                "That is Kc/τI, the parallel gain.": q._Kc / q._tau_i,
-            },
+        tau_i=distinct(
+            Number(
+                q._tau_i,
+                {
+                    "That is the integral time in samples. Give it in seconds.": q._tau_i / q.dt,
+                    "The three coefficients add up to Kc Δt/τI. You have left out Kc.": q._tau_i
+                    / q._Kc,
+                    "You have used b0 for Kc. Find Kc first.": q.b0 * q._tau_i / q._Kc,
+                    "You have used −b1 for Kc, but b1 holds D too.": -q.b1 * q._tau_i / q._Kc,
+                    "That is the sum of the coefficients, Kc Δt/τI. Solve it for τI.": q.b0
+                    + q.b1
+                    + q.b2,
+                    "That is 1/τI. A longer τI means a weaker integral.": 1 / q._tau_i,
+                    "That is Kc/τI, the parallel gain.": q._Kc / q._tau_i,
+                },
+            )
         ),
         tau_d=distinct(
             Number(
@@ -243,6 +248,7 @@ def hidden_settings(q: Given) -> Parts:
                     "−b1 is not Kc. Find Kc first, and divide by that.": -q.b2 / q.b1 * q.dt,
                     "b2 is Kc τD/Δt, so multiply by the sample time. You divided by it.": q._tau_d
                     / q.dt**2,
+                    "That is b2, which is Kc τD/Δt. Solve it for τD.": q.b2,
                     "That is Kc τD, the parallel gain.": q._tau_d * q._Kc,
                 },
             )
@@ -283,6 +289,13 @@ def stalled_error(q: Given) -> Number:
                 "The weight of the error is Δt/τI. Yours is upside down.": error
                 * (q.dt / q.tau_i) ** 2,
                 "The gain is per cent for each °C, so leave `step` in per cent too.": error / 100,
+                "Half a step is enough to move the valve, and the move depends on the "
+                "sample time.": 2 * error * q.dt,
+                "A steady error gives no P move, and half a step is enough to move "
+                "the valve.": q.step / q.Kc,
+                "P gives no move while the error is steady. Leave it out of the move.": q.step
+                / 2
+                / (q.Kc * (1 + q.dt / q.tau_i)),
                 "The move in one sample depends on the sample time too.": error * q.dt,
             },
         )

@@ -55,6 +55,9 @@ def engineering_gain(q: Given) -> Number:
                 "span in °C.": q.gain * 16,
                 "Multiply by the dimensionless gain. You divided by it.": Kc / q.gain**2,
                 "The 4 mA belongs to the bias. A gain links only changes.": Kc + 4,
+                "A span is the top of a range minus its bottom. Neither range starts "
+                "at zero.": q.gain * 20 / q.high,
+                "That is the dimensionless gain. Convert it with the two spans.": q.gain,
                 "That is in per cent for each °C. Turn the output into mA too.": Kc * 100 / 16,
             },
         )
@@ -172,6 +175,9 @@ def handover(q: Given) -> Parts:
                     "That is the whole output. The bias and P supply part of it.": q.manual,
                     "P is subtracted, like the bias. Check its sign.": integral
                     + 2 * q.Kc * q.e_last,
+                    "Subtract the P term, which is Kc times the error.": q.manual
+                    - q.bias
+                    - q.e_last,
                     "That is the sum of errors. Give the I term, in per cent.": integral
                     * q.tau_i
                     / (q.Kc * q.dt),
@@ -190,6 +196,8 @@ def handover(q: Given) -> Parts:
                     - dI
                     + dI * q.e_last / q.e_next,
                     "The output is bias + P + I. The bias is missing.": u - q.bias,
+                    "The operator's value already holds the old P term. Add only the "
+                    "change in P.": u + q.Kc * q.e_last,
                     "The new error joins the sum in this very sample.": u - dI,
                     "The error has changed since the last sample, and so has P.": q.manual + dI,
                 },
@@ -250,13 +258,16 @@ def back_calculation(q: Given) -> Parts:
                 "Check the sign of the term in the last error.": giving(100, -q.e_last),
             },
         ),
-        printed_v=Number(
-            output(printed, q.e_last, q.total),
-            {
-                "That is what the right formula gives. Try the student's one.": 100,
-                "That is the student's error. What output does it give?": printed,
-                "That holds for the lesson's bias of 50 %. Work it out, with no clipping.": 0,
-            },
+        printed_v=distinct(
+            Number(
+                output(printed, q.e_last, q.total),
+                {
+                    "That is what the right formula gives. Try the student's one.": 100,
+                    "That is the student's error. What output does it give?": printed,
+                    "That is v minus the bias. Add the bias.": q.bias - 100,
+                    "That is the output after clipping. Give v itself, which may be negative.": 0,
+                },
+            )
         ),
         next_v=distinct(
             Number(
@@ -276,6 +287,7 @@ def back_calculation(q: Given) -> Parts:
                     "`e_next` joins the sum too.": output(
                         q.e_next, error, q.total + error - q.e_next
                     ),
+                    "That is the limit. Give v itself, with no clipping.": 100,
                     "The back-calculated error does join the sum.": output(
                         q.e_next, error, q.total
                     ),

@@ -74,6 +74,7 @@ def table_settings(q: Given) -> Parts:
                     / q.K
                     * rho**-c2,
                     "Divide the dead time by τ before you take the power.": Kc * q.tau**c2,
+                    "Divide by the process gain. You multiplied by it.": Kc * q.K**2,
                     "That is the loop gain, K times Kc.": Kc * q.K,
                 },
             )
@@ -181,27 +182,33 @@ def affordable_dt(q: Given) -> Number:
 
         return float(brentq(excess, 0, q.tau))
 
-    return Number(
-        solve(),
-        {
-            "That is the dead time that you can afford to add. How much does a hold add?": solve()
-            / 2,
-            "That is the whole dead time that you can afford, with the hold's share. "
-            "Subtract θ.": q.theta + solve() / 2,
-            "The area grows as a power of the dead time. Take the root, and not the power.": 2
-            * q.theta
-            * ((1 + q.percent / 100) ** 1.657 - 1),
-            "Dividing by Kc subtracts its exponent, which is negative. So the two sizes add.": 2
-            * q.theta
-            * ((1 + q.percent / 100) ** (1 / 0.297) - 1),
-            "A hold adds half a sample, so the sample time is twice the added delay, "
-            "not half.": solve() / 4,
-            "You let Kc fall, but the table lengthens the integral time too.": solve(time=False),
-            "You let the integral time grow, but the table lowers Kc too.": solve(gain=False),
-            "The area is not proportional to the dead time. Use the exponents of the table.": (
-                2 * q.theta * q.percent / 100
-            ),
-        },
+    return distinct(
+        Number(
+            solve(),
+            {
+                "That is the dead time that you can afford to add. How much does a "
+                "hold add?": solve() / 2,
+                "That is the whole dead time that you can afford, with the hold's share. "
+                "Subtract θ.": q.theta + solve() / 2,
+                "The area grows as a power of the dead time. Take the root, and not the power.": 2
+                * q.theta
+                * ((1 + q.percent / 100) ** 1.657 - 1),
+                "Dividing by Kc subtracts its exponent, which is negative. So the two sizes add.": 2
+                * q.theta
+                * ((1 + q.percent / 100) ** (1 / 0.297) - 1),
+                "A hold adds half a sample, so the sample time is twice the added delay, "
+                "not half.": solve() / 4,
+                "That is the usual limit, τ/10. Work out the sample time from the area.": q.tau
+                / 10,
+                "You let Kc fall, but the table lengthens the integral time too.": solve(
+                    time=False
+                ),
+                "You let the integral time grow, but the table lowers Kc too.": solve(gain=False),
+                "The area is not proportional to the dead time. Use the exponents of the table.": (
+                    2 * q.theta * q.percent / 100
+                ),
+            },
+        )
     )
 
 
@@ -252,6 +259,7 @@ def oscillation_edge(q: Given) -> Parts:
                 * math.pi
                 * q.dt
                 / math.acos(-a / 2),
+                "φ is not a right angle. Find it from the middle coefficient.": 4 * q.dt,
                 "That is the frequency in rad/s. Give the period.": 2 * math.pi / period,
             },
         ),
@@ -296,13 +304,18 @@ def level_poles(q: Given) -> Parts:
                 * (1 + share),
             },
         ),
-        tau_i=Number(
-            q.dt / share,
-            {
-                "That is in samples. Give the integral time in seconds.": 1 / share,
-                "That is Δt/τI. Solve it for τI.": share,
-                "That is for a sum that stops at e[n-1]. Ours includes e[n].": q.dt / share + q.dt,
-            },
+        tau_i=distinct(
+            Number(
+                q.dt / share,
+                {
+                    "That is in samples. Give the integral time in seconds.": 1 / share,
+                    "That is Δt/τI. Solve it for τI.": share,
+                    "The equation at z = 1 has the factor b1 Kc in it.": q.dt
+                    / ((1 - q.p1) * (1 - q.p2)),
+                    "That is for a sum that stops at e[n-1]. Ours includes e[n].": q.dt / share
+                    + q.dt,
+                },
+            )
         ),
         p_weight=distinct(
             Number(
@@ -557,7 +570,10 @@ def simc_settings(q: Given) -> Parts:
             Number(
                 min(q.tau, 4 * total),
                 {f"That time {words}": 4 * x for words, x in sums.items()}
-                | {"That is the IMC rule. SIMC takes the smaller of two values.": q.tau},
+                | {
+                    "That is the IMC rule. SIMC takes the smaller of two values.": q.tau,
+                    "The limit on the integral time is four times that sum.": total,
+                },
             )
         ),
     )
