@@ -37,14 +37,14 @@ def distinct(answer: "Number") -> "Number":
     return answer
 
 
-# Lessons 0 and 2: a gain round a process, at any sample time.
+# Lessons 0, 2 and 7: a controller round a process, at any sample time.
 
 
-def measures_of_loop(run: Run, process: zc.Process, gain: float, dt: float) -> dict[str, str]:
+def measures_of_loop(run: Run, process: zc.Process, controller: Any, dt: float) -> dict[str, str]:
     """Overshoot and settling time for a readout. An unstable loop has neither."""
     from zcourse.views.readouts import measures
 
-    if not_inside(loop_poles(process, gain, dt)).size:
+    if not_inside(loop_poles(process, controller, dt)).size:
         return {"overshoot": "unstable", "settling time": "never"}
     return measures(run)
 

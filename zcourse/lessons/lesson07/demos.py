@@ -5,26 +5,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import zcourse as zc
+from zcourse.lessons.shared import measures_of_loop
 from zcourse.live.controls import slider, toggle
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
-from zcourse.numerics.circle import outside
-from zcourse.numerics.loop_poles import loop_poles
 from zcourse.numerics.signals import quantise
-from zcourse.systems.run import Run
-from zcourse.views.readouts import measures
 
 __all__ = ["pid_terms", "position_and_velocity", "integral_rules"]
 
 TWO_LAG = zc.Process(ct.tf([1], [15, 8, 1]))
 KC, TAU_I, TAU_D = 3.0, 6.0, 1.0
-
-
-def _measures(run: Run, pid: zc.PID) -> dict[str, str]:
-    """An unstable loop has no overshoot, even if it is still on the plot when the run ends."""
-    if outside(loop_poles(TWO_LAG, pid, pid.dt)).size:
-        return {"overshoot": "unstable", "settling time": "never"}
-    return measures(run)
 
 
 def pid_terms() -> LiveFigure:
@@ -46,7 +36,7 @@ def pid_terms() -> LiveFigure:
             return ", ".join(f"{round(terms[name][n], 2) + 0.0:.2f}" for name in "PID")
 
         return {
-            **_measures(run, pid),
+            **measures_of_loop(run, TWO_LAG, pid, dt),
             "P, I, D at the start": at(0),
             "P, I, D at the end": "diverged" if run.diverged else at(-1),
             "error at the end": "diverged" if run.diverged else f"{error:.2f}",
@@ -148,7 +138,7 @@ def integral_rules() -> LiveFigure:
             gap = run.y - np.interp(run.t, t, analogue)
             top.line(run.t, run.y, rule, color=color)
             bottom.line(run.t, gap, color=color)
-            readout[f"overshoot, {rule}"] = _measures(run, pid)["overshoot"]
+            readout[f"overshoot, {rule}"] = measures_of_loop(run, TWO_LAG, pid, dt)["overshoot"]
             readout[f"largest gap, {rule}"] = f"{abs(gap).max():.3f}"
         top.setpoint(run)
         return readout
