@@ -171,7 +171,7 @@ def observer_speed() -> LiveFigure:
             "Deadbeat": {"pole": 0.0},
             "Predicting": {"current": False},
             "Weak motor, slow": {"gain": 0.6, "pole": 0.8},
-            "Strong, deadbeat": {"gain": 2.0, "pole": 0.0},
+            "Strong, deadbeat": {"gain": 2.0, "pole": 0.0, "noise": 0.0},
         },
         width_ratios=[2, 1.1],
         height_ratios=[3, 2],
