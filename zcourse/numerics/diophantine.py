@@ -141,7 +141,7 @@ def _cause(model: Model) -> str:
     if growth > np.log(MAX_SENSITIVITY / 4):
         return (
             f"The process is unstable, and an error grows {np.exp(min(growth, 700)):.3g} times "
-            "before a move can act. No design has a lower peak than that: shorten the dead time."
+            "before a move can act. No design has a peak much below that: shorten the dead time."
         )
     if growth > 0:
         return (
