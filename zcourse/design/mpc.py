@@ -3,6 +3,7 @@
 import control as ct
 import numpy as np
 
+from ..firmware.law import Law
 from ..numerics import checks
 from ..numerics.checks import Array, Limits
 from ..numerics.hidden_modes import warn_if_unstable_alone
@@ -115,6 +116,12 @@ class MPC(ModelBased):
         if check:
             warn_if_unstable_alone(self._gain * B, self._C, R)
         return zinv(self._gain * A, R, dt)
+
+    def _c_law(self) -> Law:
+        raise TypeError(
+            "An MPC cannot be turned into C, because its limits need a solver. Export a zc.RST or "
+            "a zc.IMC with limits."
+        )
 
     def __repr__(self) -> str:
         horizon, moves = self.D.shape

@@ -5,18 +5,19 @@ from collections import deque
 from operator import mul
 
 import control as ct
-import numpy as np
 from numpy.typing import ArrayLike
 
+from ..firmware.law import Exportable, Law
 from ..numerics import checks
 from ..numerics.checks import Limits
-from ..numerics.diophantine import check_shared_factor, solve, wanted_poles, warn_if_fragile
+from ..numerics.diophantine import check_design, check_shared_factor, solve, wanted_poles
 from ..numerics.hidden_modes import warn_if_unstable_alone
 from ..numerics.models import Linear, controllable
 from ..numerics.polynomials import DIFFERENCE, ONE, add, delayed, product, zinv
+from ..numerics.recursion import Recursion
 
 
-class RST(Linear):
+class RST(Linear, Exportable):
     """The controller R u = T r - S y of least order that gives the closed loop these poles.
 
     With HG = z^-(N+1) B / A, it solves A R + z^-(N+1) B S = Ac Ao. It cancels nothing that you do
@@ -81,7 +82,7 @@ class RST(Linear):
         rest_of_R, self.S = solve(product(A, fixed), delayed(B, delay), self._P)
         self.R, self.T, self.Ao = product(fixed, rest_of_R), Ac.sum() / B.sum() * Ao, Ao
 
-        warn_if_fragile(self._model, self.R, self.S, self._P, np.append(seen, unseen))
+        self._magnifies = check_design(self._model, self.R, self.S, self._P, [*seen, *unseen])
         for p in (self.R, self.S, self.T, self.Ao):
             p.flags.writeable = False  # a change would not reach step
         self._weights = [p.tolist() for p in (self.T, self.S, add(Ao, -self.R)[1:], Ao[1:])]
@@ -125,6 +126,14 @@ class RST(Linear):
         if check:
             warn_if_unstable_alone(product(self._model.B, self.S), self._P, self.R)
         return zinv(self.S, self.R, self.dt)
+
+    def _c_law(self) -> Law:
+        T, S, Ao_minus_R, _ = self._weights
+        parts = {"t_r": (T, ONE), "s_y": (S, ONE), "memory": (Ao_minus_R or [0], ONE)}
+        parts["v"] = [1], self.Ao
+        filters = {name: Recursion(zinv(b, a, self.dt)) for name, (b, a) in parts.items()}
+        limits = self._low, self._high
+        return Law("rst.h.j2", self.dt, limits, filters, values={"magnifies": self._magnifies})
 
     def __repr__(self) -> str:
         R, S, T = (", ".join(f"{c + 0.0:.6g}" for c in p) for p in (self.R, self.S, self.T))

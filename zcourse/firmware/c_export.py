@@ -13,7 +13,7 @@ from ..numerics.recursion import Recursion
 from .c_words import check_name, literal
 from .filters import Filter, terms
 from .law import Law
-from .rounding import CURE, pid_faults
+from .rounding import CURE, loop_faults, pid_faults
 from .sections import stages_in_float
 from .sketch import actuator, sample_micros
 
@@ -81,6 +81,8 @@ class _Writer:
         }
         if "pid" in values and self.real == "float":
             self.faults += pid_faults(values["pid"])
+        if "magnifies" in values and self.real == "float":
+            self.faults += loop_faults(values["magnifies"])
         if "equation" in values:
             values |= self._equation(values["equation"], limited=(low, high) != (None, None))
         return _TEMPLATES.get_template(law.template).make_module(values)

@@ -47,6 +47,13 @@ def filter_faults(b: Array, a: Array) -> list[str]:
     return faults
 
 
+def loop_faults(magnifies: float) -> list[str]:
+    """Do the same for a controller whose closed loop magnifies its rounding this many times."""
+    if ROUNDING * magnifies > TOLERANCE:
+        return ["move the poles of the closed loop, or leave an offset"]
+    return []
+
+
 def pid_faults(pid: Any) -> list[str]:
     """List what single precision would do to a PID."""
     faults = []

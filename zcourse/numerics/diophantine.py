@@ -100,13 +100,16 @@ def solve(a: Array, b: Array, P: Array) -> tuple[Array, Array]:
     return np.append(1.0, x[1:in_R]), pad(x[in_R:] / scale, in_S or 1)
 
 
-def warn_if_fragile(model: Model, R: Array, S: Array, P: Array, poles: Complex) -> None:
-    """Warn if a small error in the model, or rounding alone, could undo the design."""
-    A, b = model.A, delayed(model.B, model.delay)
+def check_design(model: Model, R: Array, S: Array, P: Array, asked: list[complex]) -> float:
+    """Warn if a small error in the model, or rounding alone, could undo the design.
+
+    Return how many times the closed loop magnifies a relative error in each of R's and S's terms.
+    """
+    A, b, poles = model.A, delayed(model.B, model.delay), np.array(asked, complex)
     slowest = 1 - np.abs(poles).max(initial=0.0)
     even = np.linspace(0, np.pi, 64 + 8 * len(R))
     z = np.exp(1j * np.concatenate([even, np.geomspace(slowest / 10, 1, 64), np.angle(poles)]))
-    size_of_P = np.abs(z[:, None] - poles).prod(axis=1)  # from the roots, so exact near z = 1
+    size_of_P = np.abs(z[:, None] - poles).prod(axis=1) + 1e-300  # from the roots, to be exact
 
     AR = np.convolve(A, R)
     terms = np.abs(A).sum() * np.abs(R).sum() + np.abs(b).sum() * np.abs(S).sum()
@@ -122,6 +125,8 @@ def warn_if_fragile(model: Model, R: Array, S: Array, P: Array, poles: Complex) 
         )
     elif noise > TOLERANCE * size_of_P.min():
         warn_of_rounding("move the poles that R and S place, or change the gain of the loop")
+    errors = abs(np.polyval(A, z)) * np.abs(R).sum() + abs(np.polyval(model.B, z)) * np.abs(S).sum()
+    return float((errors / size_of_P).max())
 
 
 def _cause(model: Model) -> str:

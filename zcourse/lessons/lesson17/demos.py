@@ -69,7 +69,7 @@ def rst_observer() -> LiveFigure:
         return {
             "largest error after the load": f"{abs(1 - run.y[run.t >= 12]).max():.2f} rad",
             "noise gain at z = -1": f"{to_u:.1f}",
-            "peak sensitivity Ms": f"{sensitivity.max():.2f}",
+            "sensitivity peak Ms": f"{sensitivity.max():.2f}",
         }
 
     return LiveFigure(
@@ -121,7 +121,7 @@ def rst_ball() -> LiveFigure:
         plane.poles(np.exp([0.3, -0.3]), "poles of the ball", color=GREY, marker="+")
         plane.poles(poles, "closed-loop poles", color="C3")
         return {
-            "peak sensitivity Ms": f"{peak:.1f}",
+            "sensitivity peak Ms": f"{peak:.1f}",
             "largest pole": largest_pole(poles),
             "the ball": "is lost" if unstable(poles) else "floats",
         }

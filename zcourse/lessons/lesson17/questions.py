@@ -312,7 +312,7 @@ def _ball(q: Given) -> zc.Process:
 
 
 def _prices(HG: ct.TransferFunction, omega: float) -> tuple[zc.RST, float, float]:
-    """The design with four poles at this speed, its peak sensitivity and its noise gain."""
+    """The design with four poles at this speed, its sensitivity peak and its noise gain."""
     pole = math.exp(-omega * HG.dt)
     rst = zc.RST(HG, [pole] * 2, [pole] * 2, integral=True)
     (b, a), z = zc.coefficients(HG), np.exp(1j * np.linspace(0, np.pi, 2000))
@@ -348,7 +348,7 @@ def ball_speed(q: Given) -> Design:
         rst, peak, noise_gain = _prices(HG, omega)
         why = "too slow for this unstable process" if omega < example else "far too fast"
         return [
-            at_most("peak sensitivity", peak, q.Ms, f"The loop is fragile: your poles are {why}."),
+            at_most("sensitivity peak", peak, q.Ms, f"The loop is fragile: your poles are {why}."),
             at_most(
                 "noise gain",
                 noise_gain,

@@ -253,7 +253,7 @@ def _inverse_step(q: Given) -> Array:
 
 @question(
     points=2,
-    given={"tau": [4, 5, 6], "lead": [7, 9, 11], "dt": [0.5, 0.8]},
+    given={"tau": [4, 5, 6], "lead": [7, 8, 10], "dt": [0.5, 0.8]},
     hints=[
         "[[A horizon that is too short]] finds this for another process.",
         "The sign of the first move is the sign of the sum of the step response over the horizon.",
