@@ -110,6 +110,11 @@ def test_a_plan_that_rounding_would_decide_is_refused():
         zc.MPC(zc.zinv([0, 1, 4], [1, -0.5], 1), 30, 30, 0)
 
 
+def test_a_verdict_that_rounding_would_decide_is_not_given():
+    with pytest.warns(zc.DesignWarning, match="rounding hides.*Lower the weight"):
+        zc.MPC(HG, 5, 2, 1e30)
+
+
 def test_a_long_dead_time_costs_nothing():
     late = zc.zoh(zc.Process(PROCESS.G, 5000), 1)
     assert zc.MPC(late, 10, 3, 0.1).step(1, 0) == pytest.approx(2.044606)

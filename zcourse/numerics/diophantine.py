@@ -6,7 +6,7 @@ import numpy as np
 
 from . import checks
 from .checks import Array, Complex
-from .circle import ON_CIRCLE, named, not_inside, warn_of_rounding
+from .circle import ON_CIRCLE, named, not_inside
 from .models import Model, as_measured
 from .polynomials import ROUNDING, add, coefficients, delayed, pad, trim
 from .roots import check_degree, roots
@@ -124,7 +124,11 @@ def check_design(model: Model, R: Array, S: Array, P: Array, asked: list[complex
             f"the model could make the loop unstable. {_cause(model)}"
         )
     elif noise > TOLERANCE * size_of_P.min():
-        warn_of_rounding("move the poles that R and S place, or change the gain of the loop")
+        checks.warn(
+            "Rounding in R and S could move the poles of the loop, or change its gain. These "
+            "poles crowd closer to the unit circle than a polynomial can hold them. Use a longer "
+            "dt, or fewer slow poles."
+        )
     errors = abs(np.polyval(A, z)) * np.abs(R).sum() + abs(np.polyval(model.B, z)) * np.abs(S).sum()
     return float((errors / size_of_P).max())
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import checks
 from .checks import Array
-from .circle import named, not_inside
+from .circle import named, not_inside, reach
 from .models import Model
 from .polynomials import DIFFERENCE, add, coefficients, delayed, product
 from .roots import check_degree, roots
@@ -112,7 +112,13 @@ def linear_law(model: Model, free: FreeResponse, gains: Array) -> tuple[float, A
         product(model.A, add(DIFFERENCE, delayed(on_inputs, 1))),
         delayed(product(model.B, on_outputs), 1),
     )
-    if (poles := not_inside(roots(C))).size:
+    poles = not_inside(roots(C))
+    if poles.size and reach(C, poles) > np.abs(poles).max() - 1:
+        checks.warn(
+            "This MPC gives the loop a pole so near the unit circle that rounding hides which "
+            "side it is on. Lower the weight, lengthen the horizon, or use a longer dt."
+        )
+    elif poles.size:
         checks.warn(
             f"Even with a perfect model, this MPC gives the loop the {named('pole', poles)}, so "
             "it will not settle. Lengthen the horizon until it covers most of the step response, "

@@ -167,7 +167,7 @@ def arx_fit() -> LiveFigure:
         y = lfilter(*zc.coefficients(HG), u) + noise * white[: len(u)]
         u, y = (lfilter([(1 - pole) ** 2], [1, -2 * pole, pole**2], x) for x in (u, y))
         with warnings.catch_warnings(action="ignore", category=zc.DesignWarning):
-            model = zc.fit_arx(zc.StepTest(np.arange(len(u)), u, y), na=2, nb=2)
+            model = zc.fit_arx(zc.StepTest(np.arange(float(len(u))), u, y), na=2, nb=2)
         b, a = zc.coefficients(model)
         shown = np.arange(100, 261)
         top.stairs(shown, u[shown], "input u", color="C1", linewidth=1.1)
