@@ -39,8 +39,8 @@ def _at_one(ax: Axes) -> None:
 
 def rst_observer() -> LiveFigure:
     """The observer poles: a quick answer to a load, or a quiet motor."""
-    turntable = zc.Process(ct.tf([1], [1, 1, 0]))
-    HG, poles = zc.zoh(turntable, 0.5), np.exp(0.5 * np.roots([1, 1.4, 1])).tolist()
+    dish = zc.Process(ct.tf([1], [1, 1, 0]))
+    HG, poles = zc.zoh(dish, 0.5), np.exp(0.5 * np.roots([1, 1.4, 1])).tolist()
     load = [0.0] * 24 + [-0.3]
     top = Panel("", "angle y (rad)", (0, 36), (-0.1, 1.3), zoom=0)
     bottom = Panel("time (s)", "voltage u (V)", (0, 36), (-0.7, 1.3), zoom=1)
@@ -57,7 +57,7 @@ def rst_observer() -> LiveFigure:
     def draw(pole: float, noise: float, integral: bool) -> Readout:
         observer = [pole] * (1 + integral)
         rst = zc.RST(HG, poles, observer, integral=integral)
-        run = zc.simulate(turntable, rst, 36, load=load, noise=noise, points=4)
+        run = zc.simulate(dish, rst, 36, load=load, noise=noise, points=4)
         top.setpoint(run)
         top.line(run.t, run.y, "output; a load comes at 12 s")
         top.dots(run.tk, run.yk, markersize=3)
