@@ -8,6 +8,7 @@ import site
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from importlib import metadata
 from pathlib import Path
 
@@ -193,3 +194,11 @@ def test_the_editable_link_reads_alike_in_every_code_page(script, monkeypatch, f
     monkeypatch.setattr(sys, "path", [])
     site.addsitedir(str(link.parent))
     assert Path(sys.path[-1]) == script.ROOT
+
+
+def test_no_two_classes_share_a_name():
+    sources = (path.read_text(encoding="utf-8") for path in ROOT.glob("zcourse/**/*.py"))
+    names = Counter(
+        name for text in sources for name in re.findall(r"^class ([A-Z]\w*)", text, re.M)
+    )
+    assert [name for name, count in names.items() if count > 1] == []

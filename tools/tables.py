@@ -4,10 +4,11 @@ A lesson's title comes from its notebook. ``PART``, ``YOU_LEARN_TO`` and ``FOLLO
 ``__init__.py`` of its folder.
 """
 
-import importlib
 import json
 import re
 from pathlib import Path
+
+from zcourse import course
 
 HEADING = "| Lesson | You learn to | Follows | Practise |"
 
@@ -19,7 +20,7 @@ def table(root: Path, on_start_page: bool) -> str:
     for path in sorted(root.glob("notebooks/[0-9][0-9]_*.ipynb"))[on_start_page:]:
         number = int(path.name[:2])
         try:
-            about = importlib.import_module(f"zcourse.lessons.lesson{number:02d}")
+            about = course.about(number)
             its_part, aims, follows = about.PART, about.YOU_LEARN_TO, about.FOLLOWS
         except (ImportError, AttributeError):
             raise SystemExit(

@@ -32,6 +32,11 @@ def module(part: str, lesson: int) -> ModuleType:
     return importlib.import_module(modules(part)[lesson])
 
 
+def about(lesson: int) -> ModuleType:
+    """A lesson's ``__init__.py``, which describes it."""
+    return importlib.import_module(f"zcourse.lessons.lesson{lesson:02d}")
+
+
 def listed(part: str, lesson: int) -> dict[str, Any]:
     """A lesson's demos or diagrams by name, in the order of the module's ``__all__``."""
     found = module(part, lesson)

@@ -9,6 +9,8 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
+import nbformat
+import pytest
 from click.testing import CliRunner
 
 from zcourse import course
@@ -77,3 +79,19 @@ def test_choices_that_a_check_takes_together_keep_their_part_marks(tmp_path):
     with (tmp_path / "out/grades.csv").open(encoding="utf-8-sig") as file:
         (row,) = csv.DictReader(file)
     assert float(row["score"]) == round(question.points * len(others) / len(right), 2)
+
+
+@pytest.mark.parametrize(("asked", "total"), [(7, 19), (8, 30)])
+def test_a_sheet_that_has_grown_is_marked_out_of_what_it_had(tmp_path, asked, total):
+    """Sheet 3 was released with seven questions, worth 19 points."""
+    cells = ["import zcourse as zc", 'sheet = zc.Sheet("sample-1", lesson=3, version=1)']
+    cells += [f'q{i} = sheet.question("{name}")' for i, name in enumerate(list(stock(3))[:asked])]
+    work = tmp_path / "work.ipynb"
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells))), work
+    )
+    assert run_cells(work)["sheet"].summary().max_score == total
+    CliRunner().invoke(main, ["grade", str(work), "--out", str(tmp_path / "out")])
+    with (tmp_path / "out/grades.csv").open(encoding="utf-8-sig") as file:
+        (row,) = csv.DictReader(file)
+    assert float(row["max_score"]) == total

@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from types import ModuleType, SimpleNamespace
 from typing import Any
@@ -175,3 +175,13 @@ def stock(lesson: int) -> dict[str, Question]:
             f"There is no sheet {lesson!r}. They run from {lessons[0]} to {lessons[-1]}."
         )
     return questions_in(course.module(course.ANSWERS, lesson))
+
+
+def edition(lesson: int, names: Sequence[str], asked: Collection[str]) -> Sequence[str]:
+    """Of a sheet's ``names``, those in its earliest edition that has all of the ``asked`` ones.
+
+    New questions go at the end of a sheet. A copy made before they came must not lose their points.
+    """
+    later = set(asked) & set(names)
+    sizes = getattr(course.about(lesson), "EARLIER_SHEETS", [])
+    return next((names[:size] for size in sizes if later <= set(names[:size])), names)

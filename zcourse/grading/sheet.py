@@ -1,7 +1,7 @@
 """What a student's exercise notebook talks to."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from ..numerics.grid import Grid, Tabulated
 from .hints import NO_HINTS, Shown, Tutor
 from .private import Private, from_entry
 from .problem_file import load_problems
-from .questions import Given, Question, normal_id, stock
+from .questions import Given, Question, edition, normal_id, stock
 from .verdict import BLANK, LOOKS, Verdict
 from .written import ToMark, unguided
 
@@ -102,6 +102,8 @@ class Sheet:
         if lesson is None and problems is None and questions is None:
             raise TypeError("Say which sheet this is, as in Sheet(student_id, lesson=1).")
         self._id = student_id
+        self._lesson = lesson if problems is None and questions is None else None
+        self._asked: set[str] = set()
         self._questions: dict[str, Question] = {} if lesson is None else stock(lesson)
         own = {} if problems is None else load_problems(Path(problems))
         if questions is None:
@@ -123,6 +125,7 @@ class Sheet:
         if name not in self._questions:
             raise ValueError(f"This sheet has no {name!r}. It has: {', '.join(self._questions)}.")
 
+        self._asked.add(name)
         question, tutor = self._questions[name], self._tutors[name]
 
         def check(answer: Any) -> Verdict:
@@ -144,9 +147,10 @@ class Sheet:
 
     def summary(self) -> "Summary":
         """Show the latest check of each question, and the points so far."""
-        return Summary(
-            [(q, self._verdicts.get(name, BLANK)) for name, q in self._questions.items()]
-        )
+        names: Sequence[str] = list(self._questions)
+        if self._lesson is not None:
+            names = edition(self._lesson, names, self._asked)
+        return Summary([(self._questions[n], self._verdicts.get(n, BLANK)) for n in names])
 
 
 class Summary(Tabulated):

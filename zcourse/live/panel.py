@@ -102,7 +102,8 @@ class Panel:
 
     def output(self, run: Run, label: str | None = "output", color: str = "C0") -> None:
         """The continuous output of a run, with its samples as dots."""
-        self.line(run.t, run.y, label, color=color)
+        only = " (samples only)" * run.samples_only
+        self.line(run.t, run.y, label and label + only, color=color)
         dots = slice(None if len(run.tk) <= MAX_DOTS else 0)
         self.dots(run.tk[dots], run.yk[dots], color=color)
 

@@ -79,9 +79,15 @@ def make_assignment(
 
 
 @cache
-def stock_key(lesson: int) -> Key:
-    """The key of a lesson's own sheet. Its test inputs differ from those of ``check``."""
+def stock_key(lesson: int, size: int | None = None) -> Key:
+    """The key of a lesson's own sheet. Its test inputs differ from those of ``check``.
+
+    An earlier edition of the sheet has only the first ``size`` questions.
+    """
     source = stock_source(lesson)
+    if size is not None and size < len(source.sections):
+        title = f"{source.title} (as it was with {size} questions)"
+        source = replace(source, sections=source.sections[:size], title=title)
     return _key([source], source.title, {}, "grade")
 
 

@@ -13,7 +13,7 @@ from ...grading.written import ToMark
 from ..assigning.key import Key
 from ..notebook_file import Cell
 from ..running.channel import Stopped
-from ..running.drive import BLANK, Execution, Run, has_failed
+from ..running.drive import BLANK, Execution, Pass, has_failed
 from ..running.host import Host
 from .causes import Causes
 from .charts import thin
@@ -106,7 +106,7 @@ def _record(key: Key, judge: Judge, execution: Execution, cells: list[Cell]) -> 
     return record
 
 
-def _run_that_counts(name: str, runs: list[Run]) -> Run:
+def _run_that_counts(name: str, runs: list[Pass]) -> Pass:
     """The rescue counts after a failure, if it found an answer. The marks have no say in this."""
     first, last = runs[0], runs[-1]
     failed = first.faults or has_failed(first.answers.get(name, BLANK))

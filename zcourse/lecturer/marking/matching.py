@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from ...grading.questions import stock, stock_lessons
+from ...grading.questions import edition, stock, stock_lessons
 from ...grading.sheet import FORMAT
 from ..assigning.key import Key
 from ..blanking import ASKS
@@ -37,7 +37,7 @@ def match_key(cells: list[Cell], key: Key | None) -> Key:
             )
             if not asked and 2 * len(names & _names()[lesson]) < len(_names()[lesson]):
                 raise WrongAssignment("This is none of the course's exercise sheets.")
-        key = stock_key(lesson)
+        key = stock_key(lesson, len(edition(lesson, list(stock(lesson)), asked or names)))
     ours = key.questions.keys()
     foreign = sorted(asked - ours)
     if foreign and 2 * len(asked & ours) <= len(ours):

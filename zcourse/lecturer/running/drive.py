@@ -35,7 +35,7 @@ class Fault(NamedTuple):
 
 
 @dataclass
-class Run:
+class Pass:
     """What one run of a notebook gave, as plain data."""
 
     answers: dict[str, Any] = field(default_factory=dict)
@@ -63,7 +63,7 @@ class Execution:
 
     Attributes
     ----------
-    runs : list of Run
+    runs : list of Pass
         The notebook as Jupyter runs it, and then its rescue, if it failed and can be run otherwise.
     stops : dict
         What had to be stopped, in words.
@@ -75,7 +75,7 @@ class Execution:
 
     def __init__(self, host: Host, cells: list[Cell], prelude: list[str], names: list[str]) -> None:
         self.ids: list[str] = []
-        self.runs: list[Run] = []
+        self.runs: list[Pass] = []
         self.stops: dict[tuple[Any, ...], str] = {}
         self.checked: dict[str, Any] = {}
         self.sources: dict[str, list[str]] = {}
@@ -130,7 +130,7 @@ class Execution:
                 self.checked = reply.get("answers", {})
         return real_id
 
-    def _rescue(self, first: Run) -> None:
+    def _rescue(self, first: Pass) -> None:
         if not self._planned:
             self.plan()
         review = self._channel.call("review", SET_UP_SECONDS, prelude=self._prelude)
@@ -140,20 +140,20 @@ class Execution:
         if review["plan"] != self._plan or (review["lost"] and first.faults):
             self._restart()
             second = self._go(review["plan"], rescuing=True)
-            unparsed = Run()
+            unparsed = Pass()
             for fault in review["faults"][:MAX_FAULTS]:
                 unparsed.add(*fault)
             second.faults[:0] = unparsed.faults
 
-    def _go(self, plan: list[Any], *, rescuing: bool) -> Run:
+    def _go(self, plan: list[Any], *, rescuing: bool) -> Pass:
         """Make one run. After a hang or crash, start it again without that statement."""
-        self.runs.append(run := Run())
+        self.runs.append(run := Pass())
         left = PATIENCE * self._timeout
         while True:
             self._channel.call("prepare", SET_UP_SECONDS, rescuing=rescuing, **self._set_up)
             try:
                 for source in self._prelude:
-                    self._run(Run(), left, [], cell=0, source=source, count=0, stale=[])
+                    self._run(Pass(), left, [], cell=0, source=source, count=0, stale=[])
                 self._channel.spent = 0  # the handout's own set-up is not held against the student
                 # An answer that is still blank at its moment gets another look at the end.
                 for item in [*plan, *self._names]:
@@ -173,7 +173,7 @@ class Execution:
                     return run
             self._restart()
 
-    def _read(self, run: Run, name: str) -> None:
+    def _read(self, run: Pass, name: str) -> None:
         try:
             if (name,) not in self.stops:
                 probe = self._probes[name]
@@ -186,7 +186,7 @@ class Execution:
             run.answers[name] = {"problem": f"When it was tested, your answer {stop}."}
             raise
 
-    def _run(self, run: Run, left: float, sets: list[str], **request: Any) -> None:
+    def _run(self, run: Pass, left: float, sets: list[str], **request: Any) -> None:
         cell, channel = request["cell"], self._channel
         place, line = "", request["source"].partition("\n")[0]  # of the statement under way
         statements = len(request["source"])  # more than there can be

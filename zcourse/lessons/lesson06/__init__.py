@@ -3,3 +3,4 @@
 PART = "From signals to code"
 YOU_LEARN_TO = "model a sampled loop exactly; test its stability"
 FOLLOWS = ""
+EARLIER_SHEETS = [7]  # how many questions the sheet had in earlier releases
