@@ -28,7 +28,7 @@ def gamma_and_ripple() -> LiveFigure:
         plane.poles([pole], "pole of U/R", color="C1")
         plane.zeros([zero], "zero of the target", color="C2", markersize=12)
         return {
-            "process zero": f"{pole:.3f}",
+            "zero of HG": f"{pole:.3f}",
             "zero of the target": f"{zero:.3f}",
             "peak of the output": f"{run.y.max():.3f}",
             "first move u[0]": f"{run.uk[0]:.1f}",

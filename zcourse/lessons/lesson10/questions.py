@@ -21,12 +21,20 @@ from zcourse.grading import (
     question,
     stable,
 )
+from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.lessons.shared import SECOND_ORDER, first_order, three_of
 from zcourse.numerics.checks import Array
 from zcourse.numerics.polynomials import add, delayed
 
 
-@question(given={"dt": [0.25, 0.5, 2], "theta": [4.3, 4.7, 6.4, 6.8, 8.6, 9.2]})
+@question(
+    given={"dt": [0.25, 0.5, 2], "theta": [4.3, 4.7, 6.4, 6.8, 8.6, 9.2]},
+    hints=[
+        "Rule 1, in [[What may we ask for?]], counts the delay of a process.",
+        "The output leaves zero when the dead time ends. Which is the first sample after that?",
+        lambda q: f"Your dead time is {q.theta / q.dt:.4g} samples long. Mark it on a time line.",
+    ],
+)
 def earliest_sample(q: Given) -> Number:
     """The earliest that anything can happen."""
     n = math.ceil(q.theta / q.dt)
@@ -35,6 +43,10 @@ def earliest_sample(q: Given) -> Number:
         {
             "At that sample the first move is still inside the dead time.": n - 1,
             "That is later than it need be. When does the output first leave zero?": n + 1,
+            "That is the dead time in samples. A sample has a whole number.": q.theta / q.dt,
+            "Only the whole samples of dead time count as N. Then add the hold's one.": (
+                q.theta / q.dt + 1
+            ),
         },
         count=True,
     )
@@ -44,6 +56,16 @@ def earliest_sample(q: Given) -> Number:
     points=2,
     given={"K": [0.5, 2, 2.5, 4], "tau": [4, 5, 6, 8, 10], "dt": [0.5, 2], "_N": [2, 3, 4]},
     derive=lambda q, rng: {"theta": q._N * q.dt},
+    hints=[
+        "[[Example 26.3: one lag and dead time]] has the same steps.",
+        r"Find $N = \theta/\Delta t$ and the pole $a$. "
+        r"Then put $T = z^{-(N+1)}$ into the synthesis "
+        "formula, and cancel the delays.",
+        lambda q: (
+            f"Your pole is $a = {math.exp(-q.dt / q.tau):.5f}$, and your target is "
+            f"$T = z^{{-{q._N + 1}}}$. The list for $1 - T$ has {q._N + 2} entries."
+        ),
+    ],
 )
 def prototype_controller(q: Given) -> Transfer:
     """A minimal prototype by hand."""
@@ -71,11 +93,41 @@ def prototype_controller(q: Given) -> Transfer:
             "The delay in T cancels the delay in HG, so none is left on top.": zc.zinv(
                 delayed(b, samples + 1), a, q.dt
             ),
+            "Your target is a sample too slow. The hold adds one sample to N, and no more.": (
+                design(N=samples + 1)
+            ),
+            "That is the target T. Put it into the synthesis formula to get Gc.": (
+                zc.zinv(delayed([1], samples + 1), [1], q.dt)
+            ),
+            "That is HG. Turn it upside down, and multiply by T / (1 - T).": (
+                zc.zinv(delayed([1 / b[0]], samples + 1), b / b[0], q.dt)
+            ),
+            "That is T / HG, which is U/R. Divide by 1 - T as well.": zc.zinv(b, [1], q.dt),
+            "The numerator of HG is K (1 - a). You have left out 1 - a.": (
+                zc.zinv(b / (b[0] * q.K), a, q.dt)
+            ),
+            "The denominator is 1 - T, not 1 + T.": zc.zinv(b, abs(a), q.dt),
+            "The gain K (1 - a) belongs below the line, since Gc inverts HG.": (
+                zc.zinv(b / b[0] ** 2, a, q.dt)
+            ),
         },
     )
 
 
-@question(points=2, given={"N": [1, 2, 3], "KL": [1.5, 2, 3, 4], "tauL": [2, 3, 4, 5, 6]})
+@question(
+    points=2,
+    given={"N": [1, 2, 3], "KL": [1.5, 2, 3, 4], "tauL": [2, 3, 4, 5, 6]},
+    hints=[
+        "[[A ramp and a load]] uses the load formula, $Y = (1 - T) HG_L D$.",
+        "First list $w[n]$, the step response of the load path with no controller. Multiplying by "
+        "$1 - T$ subtracts a delayed copy of that list.",
+        lambda q: (
+            "With no controller, the output at $n = 7$ would be "
+            f"{-q.KL * math.expm1(-7 / q.tauL):.4f}. "
+            f"The copy that you subtract is {q.N + 1} samples late."
+        ),
+    ],
+)
 def prototype_load(q: Given) -> Numbers:
     """What a load does."""
     path = first_order(q.KL, q.tauL, 0)
@@ -97,11 +149,35 @@ def prototype_load(q: Given) -> Numbers:
             "The load path has no dead time, so y starts to move at once.": delayed(
                 response(q.N), q.N
             )[:8],
+            "Your correction arrives a sample too late. What is T?": response(q.N + 1),
+            "The factor is 1 - T, so subtract the delayed copy. You added it.": (
+                2 * free - response(q.N)
+            ),
+            "That is the response to one pulse of load. The load is a step, so add it up.": (
+                np.diff(response(q.N), prepend=0)
+            ),
+            "The controller removes only what it has seen, and the "
+            "load's effect is still growing.": (free * (np.arange(8) <= q.N)),
+            "Before the step the load has no effect. Use zero there, and not the formula.": (
+                free + q.KL * np.expm1((q.N + 1 - np.arange(8)) / q.tauL)
+            ),
         },
     )
 
 
-@question(points=3, given=SECOND_ORDER | {"N": [1, 2, 3]})
+@question(
+    points=3,
+    given=SECOND_ORDER | {"N": [1, 2, 3]},
+    hints=[
+        "[[Deadbeat control]] gives $T$, $U/R$ and $G_c$ in terms of $A$, $B$ and $q_0$.",
+        "Start with $q_0 = 1/B(1)$. "
+        "The coefficients of $q_0 A$ are the changes in $u$, so add them up.",
+        lambda q: (
+            f"Your $B(1)$ is {q.b1 + q.b2:.4g}. In the denominator of $G_c$, the first term after "
+            f"the 1 is in $z^{{-{q.N + 1}}}$."
+        ),
+    ],
+)
 def deadbeat_design(q: Given) -> Parts:
     """Deadbeat by hand."""
     B, A = np.array([0, q.b1, q.b2]), np.array([1, q.a1, q.a2])
@@ -116,6 +192,8 @@ def deadbeat_design(q: Given) -> Parts:
                 "That is γ2, the second part of the rise.": 1 - first,
                 "Divide by the sum of both coefficients.": q.b1 / q.b2,
                 "Scale the target so that its gain is 1.": q.b1,
+                "That is q0, the first move. The first sample of y is q0 times b1.": 1 / B.sum(),
+                "That is the minimal prototype's first sample. Deadbeat rises in two steps.": 1.0,
             },
         ),
         moves=Numbers(
@@ -127,16 +205,37 @@ def deadbeat_design(q: Given) -> Parts:
                 "The controller acts at once. It is the output that waits.": delayed(moves, q.N)[
                     :4
                 ],
+                "The moves are q0 times these. Scale the target so that its gain is 1.": (
+                    np.cumsum([*A, 0])
+                ),
+                "You took q0 as 1 / b1. It is one over the sum of b1 and b2.": (
+                    np.cumsum([*A, 0]) / q.b1
+                ),
+                "The valve must stay at its last value, to hold y at the set point.": (
+                    [*moves[:3], 0]
+                ),
             },
         ),
         Gc=Transfer(
             Gc,
             {
-                "The dead time is missing from 1 - T.": zc.deadbeat(zc.zinv(B, A, 1)),
-                "That cancels the process zero, so it ripples.": zc.minimal_prototype(HG),
+                "Dead time is missing from 1 - T: the term in b1 is N + 1 samples late.": (
+                    zc.deadbeat(zc.zinv(B, A, 1))
+                ),
+                "That cancels the zero of HG, so it ripples.": zc.minimal_prototype(HG),
                 "That is U/R. The controller works on the error.": zc.zinv(A / B.sum(), [1], 1),
                 "The denominator is 1 - T, not 1 + T.": zc.zinv(
                     A, add(np.array([B.sum()]), delayed(B, q.N)), 1
+                ),
+                "In 1 - T, the term in b1 is N + 1 samples late. Yours is one more.": (
+                    zc.zinv(A, add(np.array([B.sum()]), -delayed(B, q.N + 1)), 1)
+                ),
+                "Scale the numerator by q0 as well.": B.sum() * Gc,
+                "T needs the factor q0 in 1 - T too, or there is no integrator.": (
+                    zc.zinv(A / B.sum(), add(np.ones(1), -delayed(B, q.N)), 1)
+                ),
+                "That is the target T. The controller is T / (HG (1 - T)).": (
+                    zc.zinv(delayed(B / B.sum(), q.N), [1], 1)
                 ),
             },
         ),
@@ -159,7 +258,20 @@ def _three_processes(q: Given, rng: np.random.RandomState) -> dict[str, float]:
     )
 
 
-@question(points=2, derive=_three_processes)
+@question(
+    points=2,
+    derive=_three_processes,
+    hints=[
+        "See [[Example 26.4: two lags]], [[Non-minimum-phase processes]] "
+        "and [[What goes wrong in practice]].",
+        "The controller cancels both the zero and the pole. The zero returns as a pole of $U/R$. "
+        "The pole returns in the response to a load.",
+        lambda q: (
+            f"For process A, $u$ holds a term $({q.zero_A:g})^n$, and a load adds a term "
+            f"$({q.pole_A:g})^n$ to $y$. Does either grow, or change sign?"
+        ),
+    ],
+)
 def hidden_faults(q: Given) -> Parts:
     """What the samples hide."""
 
@@ -176,7 +288,16 @@ def hidden_faults(q: Given) -> Parts:
     )
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[Example 26.4: two lags]] uses the difference equation to find each move from the last.",
+        "At sample $n$ the only unknown is $u[n]$. "
+        "Take every other term to one side, and divide by "
+        "`b[1]`. Leave out any term whose index is negative.",
+        "In the example, the second move solves $1 - 0.5 = 0.5 u[1] + 0.25 u[0]$.",
+    ],
+)
 def needed_moves(q: Given) -> Function:
     """Run the process backwards."""
 
@@ -184,7 +305,7 @@ def needed_moves(q: Given) -> Function:
         made = []
         for zeros, poles in [(0, 1), (1, 2), (1, 1), (2, 3), (1, 2)]:
             b = rng.uniform(0.1, 0.4) * np.atleast_1d(np.poly(rng.uniform(-0.9, -0.3, zeros)))
-            a, y = np.poly(rng.uniform(0.4, 0.9, poles)), rng.uniform(0.5, 1.5, 8)
+            a, y = np.poly(rng.uniform(0.4, 0.9, poles)), rng.uniform(0.5, 1.5, 2 + 2 * poles)
             made.append(tuple(values.round(3).tolist() for values in (np.r_[0, b], a, np.r_[0, y])))
         return made
 
@@ -215,7 +336,26 @@ def needed_moves(q: Given) -> Function:
             "The lists may be longer than three. Use every coefficient.": lambda b, a, y: right(
                 b[:3], a[:3], y
             ),
+            "Past outputs are in the equation too, through a[1] and beyond.": (
+                lambda b, a, y: right(b, a[:1], y)
+            ),
+            "Divide by b[1] at the end, to leave u[n] alone on its side.": (
+                lambda b, a, y: right([0, 1, *b[2:]], a, y)
+            ),
+            "Divide the whole right side by b[1], the earlier moves too.": (
+                lambda b, a, y: right([0, b[1], *np.multiply(b[2:], b[1])], a, y)
+            ),
+            "That runs the process forwards. Solve its equation for u.": (
+                lambda b, a, y: lfilter(b[1:], a, y[1:])
+            ),
+            "Your earlier moves are one sample too old: b[2] goes with u[n-1].": (
+                lambda b, a, y: right([*b[:2], 0, *b[2:]], a, y)
+            ),
+            "Your past outputs are one sample too old: a[1] goes with y[n].": (
+                lambda b, a, y: right(b, [1, 0, *a[1:]], y)
+            ),
         },
+        forbid=READY_MADE_LOOPS,
     )
 
 
@@ -229,6 +369,17 @@ def _valve_limit(q: Given, rng: np.random.RandomState) -> dict[str, float]:
     points=3,
     given={"K": [0.5, 0.8, 1.2, 1.5], "tau1": [4, 6, 7, 8], "tau2": [2, 2.5, 3]},
     derive=_valve_limit,
+    hints=[
+        "The end of [[Deadbeat control]] shows how to take one more sample with no ripple.",
+        "Multiply the deadbeat target by $F = c + (1 - c)z^{-1}$. "
+        "Write $u[0]$ and $u[1]$ in terms of "
+        "$c$, and make the larger of them as small as you can.",
+        lambda q: (
+            "With $c = 1$, which is plain deadbeat, your first move is "
+            f"{1 / (q.K * math.expm1(-1 / q.tau1) * math.expm1(-1 / q.tau2)):.4g}. "
+            "It is in proportion to $c$."
+        ),
+    ],
 )
 def gentle_deadbeat(q: Given) -> Design:
     """Deadbeat for a small valve."""
@@ -273,4 +424,49 @@ def gentle_deadbeat(q: Given) -> Design:
             "still moving": zc.minimal_prototype(HG, gamma=[0.2, 0.5, 0.3]),
             "not at the set point": spread(0.9 * c, 0.9 * (1 - c)),
         },
+    )
+
+
+def _wrong_way(q: Given) -> Array:
+    """The coefficients b1 and b2 of a process with a zero in the right half-plane."""
+    G = ct.tf([-q.tau_z, 1], np.convolve([q.tau1, 1], [q.tau2, 1]))
+    return zc.coefficients(zc.zoh(G, q.dt))[0][1:]
+
+
+@question(
+    points=2,
+    given={"tau_z": [3.5, 4, 5], "tau1": [6, 8, 10], "tau2": [2.5, 3], "dt": [1.5, 2]},
+    hints=[
+        "[[Non-minimum-phase processes]] works an example like this one.",
+        "Find where $b_1 + b_2 z^{-1}$ is zero. The deadbeat target is the same polynomial, "
+        "one sample late and scaled to a gain of 1.",
+        lambda q: f"Your $b_1$ is {_wrong_way(q)[0]:.5f}. Its sign shows which way $y$ starts.",
+    ],
+)
+def non_minimum_phase(q: Given) -> Parts:
+    """A non-minimum-phase process."""
+    b1, b2 = _wrong_way(q)
+    zero, dip = -b2 / b1, b1 / (b1 + b2)
+    return Parts(
+        zero=Number(
+            zero,
+            {
+                "That is the zero in s. The question asks for the zero of HG.": 1 / q.tau_z,
+                "That is a root in z⁻¹. Give the zero as a value of z.": 1 / zero,
+                "The factor b1 + b2 z⁻¹ is zero at -b2 / b1. Check the sign.": -zero,
+                "Zeros do not map exactly as poles do. Take this one from HG.": (
+                    math.exp(q.dt / q.tau_z)
+                ),
+            },
+        ),
+        dip=Number(
+            dip,
+            {
+                "That is the process after a unit step in u. Scale the target to a gain of 1.": b1,
+                "That is the second coefficient of the target. y[1] is the first.": 1 - dip,
+                "That is the first move, u[0]. Multiply it by b1.": dip / b1,
+                "That is the minimal prototype's sample. Deadbeat keeps the zero.": 1.0,
+                "The factor is 1 - v z⁻¹, so its value at z = 1 is 1 - v.": 1 / (1 + zero),
+            },
+        ),
     )
