@@ -13,7 +13,7 @@ def test_one_sample_late_needs_a_filter_pole_of_0_32():
         radius = abs(np.roots([1, -alpha, 0, alpha - 1, 1 - alpha])).max()
         demo.jump({"theta": 3, "alpha": alpha})
         assert (radius < 1) == stable
-        assert demo.shown["largest pole"] == f"{radius:.3f}" + ("" if stable else ", unstable")
+        assert demo.shown["largest pole"] == f"{radius:.3f}" + ("" if stable else " (unstable)")
 
 
 def test_a_kept_zero_sets_the_depth_of_the_dive():
@@ -63,3 +63,12 @@ def test_the_example_on_the_sheet_shows_up_each_slip():
 )
 def test_a_slip_in_a_plain_loop_is_named(slip, hint):
     assert hint in stock(12)["imc_moves"].check("sample-1", moves(slip)).diagnosis
+
+
+def test_the_small_gain_limit_agrees_with_a_sweep_of_frequencies():
+    question, z = stock(12)["small_gain_filter"], np.exp(1j * np.linspace(0, np.pi, 500))
+    for i in range(10):
+        g, right = question.given(f"sample-{i}").g, question.posed(f"sample-{i}")[0].right
+        f, m = (1 - right["alpha"]) / (1 - right["alpha"] / z), g / z - 1
+        assert abs(m).max() == pytest.approx(right["m"])
+        assert abs(f * m).max() == pytest.approx(1)

@@ -20,6 +20,7 @@ from zcourse.grading import (
     question,
     stable,
 )
+from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.numerics.models import transfer_function_of
 from zcourse.numerics.polynomials import delayed
 from zcourse.numerics.recursion import Recursion
@@ -27,7 +28,19 @@ from zcourse.numerics.recursion import Recursion
 GAINS = [0.4, 0.8, 1.5, 2.0, 2.5, 4.0]
 
 
-@question(given={"K": GAINS, "tau": [8, 10, 12, 15], "dt": [0.5, 2.0], "lam": [3, 4, 5]})
+@question(
+    given={"K": GAINS, "tau": [8, 10, 12, 15], "dt": [0.5, 2.0], "lam": [3, 4, 5]},
+    hints=[
+        "[[Example 26.6: the dryer]] gives $G_c^*$ and its difference equation, for $K = 1$.",
+        "At $n = 0$ the controller's input is 1 and it has no past. "
+        "So drop every term in $z^{-1}$.",
+        lambda q: (
+            f"The pole of your process is $a = {math.exp(-q.dt / q.tau):.5f}$, and the "
+            "numerator of "
+            "its model is $K(1 - a)$."
+        ),
+    ],
+)
 def imc_first_move(q: Given) -> Number:
     """The first move."""
     a, alpha = math.exp(-q.dt / q.tau), math.exp(-q.dt / q.lam)
@@ -42,8 +55,19 @@ def imc_first_move(q: Given) -> Number:
             "That is the continuous answer. Use the sampled model and filter.": (
                 q.tau / (q.lam * q.K)
             ),
+            "The numerator of the sampled model is K (1 - a), and x[-1] is zero. "
+            "You have lost 1 - a.": (move * (1 - a)),
+            "You multiply by G-. The controller holds its inverse.": (1 - alpha) * q.K * (1 - a),
+            "α comes from λ, and a from τ. You have changed them over.": (
+                (1 - a) / (q.K * (1 - alpha))
+            ),
         },
     )
+
+
+def _zeros(q: Given) -> tuple[float, float]:
+    """The zero to invert, and the zero to keep."""
+    return (q.v1, q.v2) if 0 < q.v1 < 1 else (q.v2, q.v1)
 
 
 def _draw_zeros(q: Given, rng: np.random.RandomState) -> dict[str, float]:
@@ -63,12 +87,22 @@ def _draw_zeros(q: Given, rng: np.random.RandomState) -> dict[str, float]:
         "alpha": [0.45, 0.5, 0.65, 0.75],
     },
     derive=_draw_zeros,
+    hints=[
+        "[[Factoring the model]] has the rules, and [[Models with zeros]] has an example.",
+        r"Think of each zero as a pole of $u$: would it ring or grow? That zero goes into "
+        r"$G_+$, with all the delay. Then scale $G_+$ to a gain of 1.",
+        lambda q: (
+            f"At $z = 1$, the factor that you keep is worth {1 - _zeros(q)[1]:.4g}. "
+            "Divide $G_+$ by "
+            "that, and multiply $G_-$ by it."
+        ),
+    ],
 )
 def imc_factors(q: Given) -> Parts:
     """Factor a model."""
     A, lag = np.poly([q.p1, q.p2]), [1, -q.alpha]
     imc = zc.IMC(zc.zinv(delayed(q.b * np.poly([q.v1, q.v2]), q.N + 1), A, 1), q.alpha)
-    good, bad = (q.v1, q.v2) if 0 < q.v1 < 1 else (q.v2, q.v1)
+    good, bad = _zeros(q)
     both = np.poly([good, bad])
 
     def late(b: Any, delay: int = q.N + 1) -> ct.TransferFunction:
@@ -88,6 +122,13 @@ def imc_factors(q: Given) -> Parts:
                 "You have kept the wrong zero. Which one would be harmless as a pole of u?": late(
                     np.array([1, -good]) / (1 - good)
                 ),
+                "The gain b belongs in G-. G+ must be 1 at z = 1.": late([q.b, -q.b * bad]),
+                "Divide the factor by its value at z = 1. You multiplied.": (
+                    late(kept * (1 - bad) ** 2)
+                ),
+                "The factor of a zero v is 1 - v z⁻¹. Check the sign of v in yours.": (
+                    late(np.array([1, bad]) / (1 + bad))
+                ),
             },
         ),
         G_minus=Transfer(
@@ -97,6 +138,16 @@ def imc_factors(q: Given) -> Parts:
                     [q.b, -q.b * good], A, 1
                 ),
                 "G- still holds a zero that must not be inverted.": zc.zinv(q.b * both, A, 1),
+                "G+ was divided by 1 - v, so G- must be multiplied by it.": (
+                    imc.G_minus / (1 - bad) ** 2
+                ),
+                "The gain b is missing. It belongs in G-.": imc.G_minus / q.b,
+                "G- holds the wrong zero. It takes the one that is safe to invert.": (
+                    zc.zinv(q.b * (1 - good) * np.array([1, -bad]), A, 1)
+                ),
+                "G- must have no delay at all, or its inverse would need the future.": (
+                    imc.G_minus * late([1], 1)
+                ),
             },
         ),
         Gc_star=Transfer(
@@ -109,6 +160,12 @@ def imc_factors(q: Given) -> Parts:
                 "That is the equivalent feedback controller. The question asks for Gc*.": (
                     transfer_function_of(imc, 1)
                 ),
+                "You multiply the filter by G-. Divide by it.": imc.f * imc.G_minus,
+                "The filter has 1 - α on top, so that its gain is 1.": imc.Gc_star / (1 - q.alpha),
+                "The gain of Gc* must be one over the model's. G- needs the factor 1 - v.": (
+                    imc.Gc_star * (1 - bad)
+                ),
+                "That is the closed loop, G+ f. The controller is f / G-.": imc.G_plus * imc.f,
             },
         ),
     )
@@ -117,9 +174,20 @@ def imc_factors(q: Given) -> Parts:
 @question(
     points=2,
     given={"K": GAINS, "tau": [4, 5, 6, 8], "dt": [0.5, 2.0], "alpha": [0.3, 0.4, 0.6, 0.7]},
+    hints=[
+        "[[The equivalent feedback controller]] gives $G_c$. Here $G_+$ is just $z^{-1}$.",
+        "Write both controllers over $1 - z^{-1}$. "
+        "Match the terms in $z^{-1}$ to get $K_c$, and then "
+        "the constant terms.",
+        lambda q: (
+            "The constant term in your numerator is "
+            f"{(1 - q.alpha) / (-q.K * math.expm1(-q.dt / q.tau)):.4g}. "
+            r"It equals $K_c (1 + \Delta t/\tau_I)$."
+        ),
+    ],
 )
 def imc_as_pi(q: Given) -> Parts:
-    """A PI controller in disguise."""
+    """The equivalent PI controller."""
     a = math.exp(-q.dt / q.tau)
     Gc = zc.IMC(zc.zinv([0, q.K * (1 - a)], [1, -a], q.dt), q.alpha).tf()
     first, second = zc.coefficients(Gc)[0]
@@ -130,6 +198,10 @@ def imc_as_pi(q: Given) -> Parts:
             {
                 "That is the whole first move, which holds one step of the integral too.": first,
                 "The process gain K is missing.": Kc * q.K,
+                "That is the continuous rule, τ / (K λ). Match the coefficients in z⁻¹.": (
+                    -q.tau * math.log(q.alpha) / (q.K * q.dt)
+                ),
+                "That is the integral gain, Kc dt / tau_i. Match the terms in z⁻¹.": first + second,
             },
         ),
         tau_i=Number(
@@ -138,12 +210,26 @@ def imc_as_pi(q: Given) -> Parts:
                 "That is the continuous answer. Match the coefficients in z⁻¹ exactly.": q.tau,
                 "That is in samples. The question asks for seconds.": tau_i / q.dt,
                 "Your sum leaves out the newest error. Use the PI in the question.": tau_i + q.dt,
+                "That is dt / tau_i. Solve it for tau_i.": q.dt / tau_i,
             },
         ),
     )
 
 
-@question(points=2, given={"K": GAINS, "alpha": [0.2, 0.25, 0.3, 0.45, 0.65, 0.7]})
+@question(
+    points=2,
+    given={"K": GAINS, "alpha": [0.2, 0.25, 0.3, 0.45, 0.65, 0.7]},
+    hints=[
+        "[[When the model is wrong]] gives the equation for the poles, $1 + G_+ f m = 0$.",
+        r"Let the true gain be $K(1 + m)$. Clear the fractions, to get a polynomial in $z$. "
+        r"A single "
+        "pole leaves the circle at $-1$, and a complex pair leaves when its product is 1.",
+        lambda q: (
+            f"With $N = 0$ your pole is at ${q.alpha:g} - {1 - q.alpha:.4g} m$. With $N = 1$ the "
+            f"polynomial is $z^2 - {q.alpha:g} z + {1 - q.alpha:.4g} m$."
+        ),
+    ],
+)
 def imc_gain_limits(q: Given) -> Parts:
     """How wrong may the gain be?"""
     none, one = 2 / (1 - q.alpha), (2 - q.alpha) / (1 - q.alpha)
@@ -155,6 +241,7 @@ def imc_gain_limits(q: Given) -> Parts:
                 ratio: none,
                 "That is the limit with no filter. Keep f in the equation.": 2 * q.K,
                 "That is how much the gain may rise. Add the model's own.": q.K * (none - 1),
+                "That is m, the relative error. The true gain is K (1 + m).": none - 1,
             },
         ),
         one_sample=Number(
@@ -166,6 +253,7 @@ def imc_gain_limits(q: Given) -> Parts:
                 "That is the limit with no filter. The quadratic must have α in it.": 2 * q.K,
                 "That is a ratio. Multiply by the model's gain.": one,
                 "That is the rise in gain. The question asks for the gain.": q.K * (one - 1),
+                "That is m. Add 1, and multiply by the model's gain.": one - 1,
             },
         ),
     )
@@ -184,22 +272,37 @@ def _imc_law(fault: str = "") -> Callable[..., list[float]]:
         alpha: float,
         u_max: float,
     ) -> list[float]:
-        B = {"no b2": [b1], "lumped": [b1 + b2]}.get(fault, [b1, b2])
+        B = {"no b2": [b1], "lumped": [b1 + b2], "swapped": [b2, b1]}.get(fault, [b1, b2])
         inverted = {"inverts": [b1, b2], "unscaled": [b1]}.get(fault, [b1 + b2])
-        model = Recursion(zc.zinv(delayed(B, N - (fault == "early")), [1, -a], 1))
-        inverse = Recursion(zc.zinv([1, -a], inverted, 1))
+        wait = N + {"early": -1, "late": 1}.get(fault, 0)
+        model = Recursion(zc.zinv(delayed(B, wait), [1, -a], 1))
+        inverse = Recursion(
+            zc.zinv({"no zero": [1], "plus": [1, a]}.get(fault, [1, -a]), inverted, 1)
+        )
+        gain = 1 if fault == "filter gain" else 1 - alpha
+        low = {"one side": -math.inf, "zero": 0.0}.get(fault, -u_max)
         u, wanted = [0.0], 0.0
         for r_now, y_now in zip(r, y):
             y_model = model.step(wanted if fault == "unclipped" else u[-1])
-            unfiltered = inverse.step(r_now - y_now + y_model * (fault != "error"))
-            wanted = alpha * (u[-1] if fault == "forgets" else wanted) + (1 - alpha) * unfiltered
-            u.append(wanted if fault == "no limit" else min(max(wanted, -u_max), u_max))
+            x = r_now - y_now + y_model * {"error": 0, "sign": -1}.get(fault, 1)
+            wanted = alpha * (u[-1] if fault == "forgets" else wanted) + gain * inverse.step(x)
+            u.append(wanted if fault == "no limit" else min(max(wanted, low), u_max))
         return u[1:]
 
     return moves
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[Example 26.6: the dryer]] has the loop, and [[The puzzle solved]] says where "
+        "the limit goes.",
+        "The zero is negative, so keep it. That leaves $b_1 + b_2$ as the numerator of $G_-$. "
+        "In each "
+        "sample, advance the model, form $x$, run $G_c^*$, and clip.",
+        "In the example, the model's outputs start 0, 0, 0.45, and the unclipped first move is 2.",
+    ],
+)
 def imc_moves(q: Given) -> Function:
     """Write an IMC."""
 
@@ -208,7 +311,8 @@ def imc_moves(q: Given) -> Function:
         for N, alpha, u_max in [(3, 0.0, 100), (2, 0.6, 100), (1, 0.5, 1.5), (4, 0.3, 2.0)]:
             b1, b2, a = rng.uniform([0.12, 0.05, 0.7], [0.2, 0.1, 0.8]).round(2).tolist()
             y = (np.linspace(0, 1, 16) + rng.normal(0, 0.1, 16)).round(2).tolist()
-            made.append(([1.0] * 10 + [-1.0] * 6, y, b1, b2, a, N, alpha, u_max))
+            rows = 6 if N == 1 else 16  # one case is short enough to read
+            made.append((([1.0] * 10 + [-1.0] * 6)[:rows], y[:rows], b1, b2, a, N, alpha, u_max))
         return made
 
     faults = {
@@ -221,8 +325,17 @@ def imc_moves(q: Given) -> Function:
         "Your moves are never clipped.": "no limit",
         "The model must get the clipped move, as the process does.": "unclipped",
         "The filter must go on from its own last output, not from the clipped move.": "forgets",
+        "Your model is a sample late. u[n] first shows in it at n + N + 1.": "late",
+        "In r - (y - y_model), the two minus signs make y_model positive.": "sign",
+        "In the model, b1 goes with the newer move and b2 with the older.": "swapped",
+        "Gc* needs the term -a x[n-1]. Do you store x at the end of each sample?": "no zero",
+        "The numerator of Gc* is 1 - a z⁻¹, so the last x is subtracted.": "plus",
+        "The filter has 1 - alpha on top, so that its gain is 1.": "filter gain",
+        "Clip at -u_max too.": "one side",
+        "The lower limit is -u_max, not 0.": "zero",
     }
-    return Function(_imc_law(), cases, {hint: _imc_law(fault) for hint, fault in faults.items()})
+    mistakes = {hint: _imc_law(fault) for hint, fault in faults.items()}
+    return Function(_imc_law(), cases, mistakes, forbid=[*READY_MADE_LOOPS, "zc.IMC"])
 
 
 # Each IAE is that of a filter 15 % slower than the fastest that keeps to the overshoot.
@@ -233,7 +346,20 @@ SPECIFICATIONS = [
 ]
 
 
-@question(points=4, given={"K": GAINS, "tau": range(4, 10), "specification": SPECIFICATIONS})
+@question(
+    points=4,
+    given={"K": GAINS, "tau": range(4, 10), "specification": SPECIFICATIONS},
+    hints=[
+        "The end of [[The small-gain theorem]] tunes an IMC on four processes like yours.",
+        r"Design `zc.IMC` from the model, and simulate it on all four. "
+        r"Raise $\alpha$ in steps of 0.01 "
+        "until the worst overshoot passes. Then check the IAE.",
+        lambda q: (
+            f"The process that overshoots most has a gain of {1.2 * q.K:.4g} and a dead time of "
+            f"{q.theta + 1} s. The slowest have a gain of {0.8 * q.K:.4g}."
+        ),
+    ],
+)
 def robust_alpha(q: Given) -> Design:
     """Choose the filter."""
 
@@ -268,3 +394,42 @@ def robust_alpha(q: Given) -> Design:
     # With no overshoot and the low gain, the IAE is (θ + 1 / (1 - α)) / 0.8 - 0.5.
     example = 1 - 1.07 / (0.8 * (q.iae + 0.5) - q.theta)
     return Design(example, assess, {"overshoots too far": 0.6, "too slow": 0.95}, within=(0, 0.999))
+
+
+@question(
+    points=2,
+    given={"g": [1.15, 1.2, 1.25, 1.3, 1.35, 1.5, 1.6]},
+    hints=[
+        "[[The small-gain theorem]] works the case of one more sample, with the right gain.",
+        "The real process is $g z^{-1}$ times the model. Find $m$, and put $z = -1$ in both $m$ "
+        "and the filter.",
+        lambda q: (
+            f"Your error is $m = {q.g:g} z^{{-1}} - 1$. "
+            r"At $z = -1$, the filter's gain is $(1 - \alpha)/(1 + \alpha)$."
+        ),
+    ],
+)
+def small_gain_filter(q: Given) -> Parts:
+    """A filter from the small-gain theorem."""
+    m = 1 + q.g
+    return Parts(
+        m=Number(
+            m,
+            {
+                "That is the error at z = 1. It is larger at high frequencies.": q.g - 1,
+                "That is for the delay alone. The gain is wrong too.": 2.0,
+                "That is the size of the real process over the model. Take away 1 first.": q.g,
+                "Take away 1 after you multiply by g, and not before.": 2 * q.g,
+                "That is the ceiling, one over the size of m.": 1 / m,
+            },
+        ),
+        alpha=Number(
+            (m - 1) / (m + 1),
+            {
+                "That is for the delay alone. Use the m that has g in it.": 1 / 3,
+                "At z = -1 the filter's denominator is 1 + α. You left it out.": 1 - 1 / m,
+                "That is the filter's gain at z = -1. Solve for α.": 1 / m,
+                "You used the size of g z⁻¹. The error m is that, less 1.": (q.g - 1) / (q.g + 1),
+            },
+        ),
+    )
