@@ -119,20 +119,20 @@ def lead_lag_tuning() -> LiveFigure:
             "zero": slider("zero", 0.5, 0.95, 0.9, 0.005),
             "pole": slider("pole", 0.5, 0.95, 0.9, 0.005),
             "delay": slider("wait Nf (samples)", 0, 3, 0, 1),
-            "Kf": choice("gain Kf", {"set for no offset": None, "1.0112, as printed": 1.0112}),
+            "Kf": choice("gain Kf", {"set for no offset": None, "fixed at 1": 1.0}),
         },
         {
             "Example 26.7": {"zero": 0.89},
             "Too much lag": {"zero": 0.87},
             "A lower peak": {"zero": 0.935, "pole": 0.94},
-            "The printed gain": {"zero": 0.89, "Kf": 1.0112},
+            "A wrong gain": {"zero": 0.89, "Kf": 1.0},
         },
         height_ratios=[3, 2],
     )
 
 
 def feedforward_timing() -> LiveFigure:
-    """The race between the load and its cure."""
+    """The race between the load and the corrective move."""
     top, bottom = _panels((-0.1, 0.5), (0, 0.4))
     top.xlim = bottom.xlim = (0, 30)
     HG, start = zc.zoh(COLUMN, 1), 2
@@ -151,10 +151,10 @@ def feedforward_timing() -> LiveFigure:
             load_sensor=zc.zinv(delayed([SENSOR], sensor_delay), [1], 1),
             points=10,
         )
-        cure = run.tk[np.flatnonzero(run.uk)[0]] + DEAD_TIME
+        acts = run.tk[np.flatnonzero(run.uk)[0]] + DEAD_TIME
         top.output(run)
         top.line([arrives + load_delay] * 2, [-0.1, 0.5], "load reaches y", color="C1")
-        top.line([cure] * 2, [-0.1, 0.5], "cure reaches y", color="black", linestyle=":")
+        top.line([acts] * 2, [-0.1, 0.5], "move reaches y", color="black", linestyle=":")
         bottom.stairs([0, arrives, END], [0, SENSOR, SENSOR], "0.2 × load", color="C1")
         bottom.input(run, "reflux")
         return {

@@ -22,6 +22,7 @@ from zcourse.grading import (
     question,
     steps,
 )
+from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.numerics.polynomials import delayed
 from zcourse.systems.run import Run
 
@@ -35,6 +36,16 @@ from zcourse.systems.run import Run
         "extra": [15, 20, 25, 30],
         "Kc": [1.2, 1.6, 2.0],
     },
+    hints=[
+        "See [[Example 26.7b: the steady-state design]], and the formula for $Y$ in "
+        "[[Cancel the load]].",
+        "In the steady state every block is just its gain. Put the gains into the term in $D$, "
+        "with the real load gain in place of $K_L$.",
+        lambda q: (
+            f"Feedforward leaves {q.KL * q.extra / 100:.4g} of the load's effect uncancelled. "
+            "What does the feedback divide that by?"
+        ),
+    ],
 )
 def static_feedforward(q: Given) -> Parts:
     """A gain, and what it leaves behind."""
@@ -47,6 +58,11 @@ def static_feedforward(q: Given) -> Parts:
                 "With that sign the move adds to the load. It must oppose it.": -gain,
                 "The controller sees the sensor's reading, not the load itself.": gain * q.Kt,
                 "The sensor's gain has to be undone, not applied again.": gain * q.Kt**2,
+                "The move acts through the process, so divide by K too.": gain * q.K,
+                "The two gains have changed places. The load's is on top.": -q.K / (q.Kt * q.KL),
+                "Design with the model's KL. The controller does not know the real one.": (
+                    gain * (1 + q.extra / 100)
+                ),
             },
         ),
         offset=Number(
@@ -58,6 +74,13 @@ def static_feedforward(q: Given) -> Parts:
                 ),
                 "The size is right. Which way does the uncancelled part push y?": -offset,
                 "Proportional feedback needs an error to hold its move, so some is left.": 0.0,
+                "Feedback divides by 1 + K Kc. You left out the 1.": missed / (q.K * q.Kc),
+                "The feedback is negative, so the denominator is 1 + K Kc.": (
+                    missed / (1 - q.K * q.Kc)
+                ),
+                "The load's sensor is not in the feedback loop. Leave Kt out of it.": (
+                    missed / (1 + q.K * q.Kc * q.Kt)
+                ),
             },
         ),
     )
@@ -74,20 +97,46 @@ def static_feedforward(q: Given) -> Parts:
         "theta_L": [8, 10, 12],
         "Kt": [0.25, 0.4, 0.5],
     },
+    hints=[
+        "[[Can it be built?]] writes $G_f$ with its delays in front.",
+        "Write $HG$ and $HG_L$ as first-order models. The sensor's 2 s is one sample. "
+        "Then form $-HG_L/(HG_t HG)$.",
+        lambda q: (
+            f"The poles of $HG$ and $HG_L$ are {math.exp(-2 / q.tau):.4f} and "
+            f"{math.exp(-2 / q.tau_L):.4f}. "
+            f"Their dead times are {q.theta // 2} and {q.theta_L // 2} samples."
+        ),
+    ],
 )
 def dynamic_feedforward(q: Given) -> Transfer:
     """Derive the dynamic design."""
     HG = zc.zoh(zc.Process(ct.tf([q.K], [q.tau, 1]), q.theta), 2)
     HGL = zc.zoh(zc.Process(ct.tf([q.KL], [q.tau_L, 1]), q.theta_L), 2)
     Gf = zc.feedforward(HG, HGL, zc.zinv([0, q.Kt], [1], 2))
+    a, aL = math.exp(-2 / q.tau), math.exp(-2 / q.tau_L)
+    gain, spare = -q.KL / (q.Kt * q.K), round((q.theta_L - q.theta) / 2) - 1
+
+    def lead_lag(zero: float, pole: float) -> ct.TransferFunction:
+        Kf = gain * (1 - pole) / (1 - zero)
+        return zc.zinv(delayed([Kf, -Kf * zero], spare), [1, -pole], 2)
+
     return Transfer(
         Gf,
         {
-            "Your cure comes a sample late. The sensor has used up some of the head start.": (
+            "Your move is a sample late. The sensor uses up some of the spare time.": (
                 zc.feedforward(HG, HGL, q.Kt)
             ),
             "With that sign the move adds to the load. It must oppose it.": -Gf,
             "Your gain leaves out the sensor.": q.Kt * Gf,
+            "The sensor's gain has to be undone, not applied again.": q.Kt**2 * Gf,
+            "The numerators of the sampled models hold 1 - a and 1 - aL too.": (
+                Gf * (1 - a) / (1 - aL)
+            ),
+            "The zero and the pole have changed places. Gf inverts the process.": lead_lag(aL, a),
+            "That is only the steady-state gain. The lags differ, so Gf needs dynamics.": (
+                zc.zinv([gain], [1], 2)
+            ),
+            "Your poles are for a sample time of 1. Here it is 2 s.": lead_lag(a**0.5, aL**0.5),
         },
     )
 
@@ -118,7 +167,19 @@ def _three_plants(q: Given, rng: np.random.RandomState) -> dict[str, Any]:
     return made
 
 
-@question(points=2, derive=_three_plants)
+@question(
+    points=2,
+    derive=_three_plants,
+    hints=[
+        "[[Can it be built?]] lists the two things that can go wrong.",
+        "Each leading zero is a sample of delay. Take those of the sensor and the process from "
+        "those of the load. Then find the zero of $b_1 + b_2 z^{-1}$.",
+        lambda q: (
+            f"For plant a, the zero of $HG$ is at $z = {-q.process_a[-1] / q.process_a[-2]:.3f}$. "
+            "It becomes a pole of $G_f$. But first count the delays."
+        ),
+    ],
+)
 def feedforward_faults(q: Given) -> Parts:
     """Why can it not be built?"""
 
@@ -139,16 +200,24 @@ def feedforward_faults(q: Given) -> Parts:
         ),
     ).together(
         "Count the leading zeros: the load's against those of the sensor and the process together. "
-        "Then find the zero of the process, in z. It becomes a pole of Gf."
+        "Then find the zero of HG, in z. It becomes a pole of Gf."
     )
 
 
 @question(
     points=3,
     given={"zero": steps(0.8, 0.83, 0.01), "pole": [0.84, 0.845, 0.85], "size": [0.4, 0.6, 2]},
+    hints=[
+        "[[Example 26.7c: the lead-lag]] ends with the condition on the gain.",
+        "Put $z = 1$ in $G_f$. A steady load then reaches $y$ with the gain $K_L + K G_f(1) K_t$.",
+        lambda q: (
+            f"The student's $K_f$ is {q.pole / q.zero:.4f}. At $z = 1$, it is multiplied by "
+            f"${1 - q.zero:.3g}/{1 - q.pole:.3g}$."
+        ),
+    ],
 )
 def lead_lag_slip(q: Given) -> Parts:
-    """The slip in Example 26.7."""
+    """A lead-lag with the wrong gain."""
     shape, used = (1 - q.zero) / (1 - q.pole), q.pole / q.zero
     offset = q.size * (1.5 - used * shape)
     return Parts(
@@ -160,13 +229,27 @@ def lead_lag_slip(q: Given) -> Parts:
                 "Check the signs: each factor is 1 minus a positive number.": (
                     used * (1 + q.zero) / (1 + q.pole)
                 ),
+                "The zero's factor is on top, and the pole's is below.": used / shape,
+                "That is the fraction alone. Multiply by the student's Kf.": shape,
             },
         ),
         offset=Number(
             offset,
             {
                 "That is for a unit step. Yours has another size.": offset / q.size,
-                "The size is right. Which is the stronger, the load or the cure?": -offset,
+                "The size is right. Which is the stronger, the load or the corrective move?": (
+                    -offset
+                ),
+                "That is the load's effect with no feedforward. Part of it is cancelled.": (
+                    1.5 * q.size
+                ),
+                "You used Kf. A steady load meets the gain at z = 1.": q.size * (1.5 - used),
+                "The controller sees the reading, which is Kt times the load.": (
+                    q.size * (1.5 - 5 * used * shape)
+                ),
+                "K is negative, so the corrective move subtracts from the load's effect.": (
+                    q.size * (1.5 + used * shape)
+                ),
             },
             atol=1e-3 * q.size,
         ),
@@ -176,12 +259,21 @@ def lead_lag_slip(q: Given) -> Parts:
                 "Your fraction is upside down. Put z = 1 in Gf to check it.": 1.5 * shape,
                 "That gives a steady-state gain of 1. What must it be for this column?": 1 / shape,
                 "That is the steady-state gain. Kf is the first move.": 1.5,
+                "The steady-state gain is -KL / (Kt K). You left out Kt.": 0.3 / shape,
             },
         ),
     )
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[Example 26.7c: the lead-lag]] has the difference equation, and the formula for $K_f$.",
+        "Find $K_f$ before the loop. In the loop, the input is `readings[n - wait] - normal`, or "
+        "0 while `n < wait`. Keep the last input and the last move.",
+        "In the example, $K_f$ is 4, and the delayed changes are 0, 1, 1, 1.",
+    ],
+)
 def lead_lag_moves(q: Given) -> Function:
     """Write a lead-lag."""
 
@@ -190,22 +282,20 @@ def lead_lag_moves(q: Given) -> Function:
             gain, zero, pole = rng.uniform([1.5, 0.7, 0.3], [3, 0.9, 0.6]).round(2).tolist()
             return (normal + readings).round(2).tolist(), normal, gain, zero, pole, wait
 
-        first = case(np.ones(8), 0.0, 0)
+        first = case(np.ones(4), 0.0, 0)
         return [first] + [case(rng.normal(size=12), 4.0 + wait, wait) for wait in (0, 1, 3)]
 
-    def lead_lag(
-        scaled: bool = True,
-        level: bool = True,
-        waits: bool = True,
-        sign: int = -1,
-        zero_sign: int = -1,
-    ) -> Callable[..., np.ndarray]:
+    def lead_lag(fault: str = "") -> Callable[..., np.ndarray]:
         def moves(
             readings: Any, normal: float, gain: float, zero: float, pole: float, wait: int
         ) -> Any:
-            Kf = gain * (1 - pole) / (1 - zero) if scaled else gain
-            b = delayed([Kf, zero_sign * Kf * zero], wait * waits)
-            return lfilter(b, [1, sign * pole], np.array(readings) - normal * level)
+            shape = (1 - pole) / (1 - zero)
+            Kf = gain * {"unscaled": 1, "upside down": 1 / shape}.get(fault, shape)
+            second = {"plus": Kf * zero, "no zero": 0, "bracket": -zero}.get(fault, -Kf * zero)
+            b = delayed([Kf, second], {"no wait": 0, "late": wait + 1}.get(fault, wait))
+            a = {"sign": [1, pole], "no pole": [1]}.get(fault, [1, -pole])
+            level = {"raw": 0, "first": readings[0]}.get(fault, normal)
+            return lfilter(b, a, np.array(readings) - level)
 
         return moves
 
@@ -213,20 +303,23 @@ def lead_lag_moves(q: Given) -> Function:
         late = np.roll(np.array(dm) - normal, wait)
         return lfilter([gain * (1 - pole) / (1 - zero)], [1, -pole], late - zero * np.roll(late, 1))
 
-    return Function(
-        lead_lag(),
-        cases,
-        {
-            "You use `gain` as Kf. It is the gain at z = 1.": lead_lag(scaled=False),
-            "Take the normal value off each reading first.": lead_lag(level=False),
-            "A negative index reads from the end of a list. Before n = 0 the change is 0.": wraps,
-            "The zero has the wrong sign. Its factor is 1 - zero z⁻¹.": lead_lag(zero_sign=1),
-            "Your controller does not wait.": lead_lag(waits=False),
-            "The last move has the wrong sign. It changes sign as it crosses over.": lead_lag(
-                sign=1
-            ),
-        },
-    )
+    faults = {
+        "You use `gain` as Kf. It is the gain at z = 1.": "unscaled",
+        "The fraction in your Kf is upside down. Put z = 1 in Gf to check it.": "upside down",
+        "Take the normal value off each reading first.": "raw",
+        "Subtract `normal`. The first reading may have changed already.": "first",
+        "The zero has the wrong sign. Its factor is 1 - zero z⁻¹.": "plus",
+        "The zero's term is missing. Do you store the last change in each sample?": "no zero",
+        "Kf multiplies both changes, the present one and the last.": "bracket",
+        "Your controller does not wait.": "no wait",
+        "You wait one sample too long. With no wait, the move comes at once.": "late",
+        "The last move has the wrong sign. It changes sign as it crosses over.": "sign",
+        "The pole's term is missing. Do you store the last move in each sample?": "no pole",
+    }
+    mistakes = {hint: lead_lag(fault) for hint, fault in faults.items()} | {
+        "A negative index reads from the end of a list. Before n = 0 the change is 0.": wraps
+    }
+    return Function(lead_lag(), cases, mistakes, forbid=READY_MADE_LOOPS)
 
 
 def _lags(gain: float, lags: list[float], delay: float) -> zc.Process:
@@ -249,6 +342,18 @@ def _lags(gain: float, lags: list[float], delay: float) -> zc.Process:
         "theta_L": [5, 6, 7],
         "Kt": [0.2, 0.25, 0.4],
     },
+    hints=[
+        "[[The area rule]] links the pole to the zero, and [[Example 26.7c: the lead-lag]] gives "
+        "the wait and $K_f$.",
+        "Set the wait first. Then try several zeros. For each, get the pole from the area rule "
+        "and $K_f$ from the gain, and simulate.",
+        lambda q: (
+            f"Your steady-state gain must be {-q.KL / (q.Kt * q.K):.4g}. "
+            "With all the spare dead time "
+            "as the wait, the area rule asks for "
+            f"$1/(1 - p_f) - 1/(1 - z_f) = {sum(q.lags_L) - sum(q.lags)}$."
+        ),
+    ],
 )
 def lead_lag_design(q: Given) -> Design:
     """Tune a lead-lag."""
@@ -262,6 +367,13 @@ def lead_lag_design(q: Given) -> Design:
         Gf = zc.zinv(delayed([Kf, -Kf * zero], round(wait)), [1, -pole], 1)
         wiring: dict[str, Any] = {"load_path": feed, "feedforward": Gf, "load_sensor": sensor}
         run = zc.simulate(column, None, 100, setpoint=0, load=1, **wiring)
+        late = wait + 1 / (1 - pole) - 1 / (1 - zero) + 1 + q.theta + sum(q.lags)
+        late -= q.theta_L + sum(q.lags_L)
+        why = "The mean delays match. Move the zero and the pole together, and keep them matched."
+        if wait != good["wait"]:
+            why = "Check the wait. It is the dead time to spare, and the analyser uses some."
+        elif abs(late) > 0.3:
+            why = f"By the area rule, your corrective move is {'late' if late > 0 else 'early'}."
         return [
             at_most(
                 "offset (% of KL)",
@@ -270,11 +382,10 @@ def lead_lag_design(q: Given) -> Design:
                 "There is an offset. Set Kf last, from the gain that Gf must have at z = 1.",
             ),
             at_most(
-                "largest error (% of KL)",
+                "largest deviation (% of KL)",
                 100 * abs(run.y).max() / q.KL,
                 2.5,
-                "The error is too large on the way. Check the wait, match the mean delays, "
-                "and then move the zero and the pole together.",
+                f"The deviation is too large on the way. {why}",
             ),
             run,
         ]
@@ -290,7 +401,11 @@ def lead_lag_design(q: Given) -> Design:
     return Design(
         good,
         assess,
-        {"an offset": good | {"Kf": gain}, "too large": good | {"wait": good["wait"] + 1}},
+        {
+            "an offset": good | {"Kf": gain},
+            "Check the wait": good | {"wait": good["wait"] + 1},
+            "is late": good | {"Kf": gain * lead / (lag + 2), "pole": 1 - 1 / (lag + 2)},
+        },
         within={
             "Kf": (-1e3, 1e3),
             "zero": (-0.999, 0.999),
