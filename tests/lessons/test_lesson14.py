@@ -16,7 +16,7 @@ def test_the_analytical_predictor_is_unstable_with_a_fifth_more_gain():
     radius = abs(np.roots([1, 0, 0, 0.2 * c, -0.2 * (c - 1)])).max()
     demo = demos.forecast_model_error()
     demo.jump({"name": "AP", "K": 1.2})
-    assert demo.shown["largest pole"] == f"{radius:.3f}, unstable"
+    assert demo.shown["largest pole"] == f"{radius:.3f} (unstable)"
 
 
 def test_a_slow_load_suits_the_forecaster_that_expects_it():
@@ -41,3 +41,16 @@ def test_a_wrong_index_into_the_pipe_is_named(slip, hint):
         return u[2:]
 
     assert hint in stock(14)["smith_moves"].check("sample-1", smith_moves).diagnosis
+
+
+def test_a_list_read_as_if_it_began_with_a_zero_is_named():
+    def smith_moves(r, y, b, a, N, Kc, tau_i, dt):
+        u, fast, total = [0.0], [0.0] * (N + 1), 0.0
+        for n in range(len(r)):
+            fast.append(b[1] * u[-1] - a[1] * fast[-1])
+            e = r[n] - (fast[-1] + y[n] - fast[-N - 1])
+            total += e
+            u.append(Kc * (e + dt / tau_i * total))
+        return u[1:]
+
+    assert "no leading zero" in stock(14)["smith_moves"].check("sample-1", smith_moves).diagnosis
