@@ -12,18 +12,18 @@ import zcourse as zc
 from zcourse.lessons.lesson11.questions import valve_ringing, vogel_edgar_moves
 
 s = ct.tf("s")
-HEATER = 1 / ((5 * s + 1) * (3 * s + 1))
+TWO_LAGS = 1 / ((5 * s + 1) * (3 * s + 1))
 
 
 def test_vogel_edgar_is_later_than_dahlin_between_the_samples_too():
-    HG = zc.zoh(HEATER, 1)
-    runs = [zc.simulate(HEATER, design(HG, 1), 90) for design in (zc.dahlin, zc.vogel_edgar)]
+    HG = zc.zoh(TWO_LAGS, 1)
+    runs = [zc.simulate(TWO_LAGS, design(HG, 1), 90) for design in (zc.dahlin, zc.vogel_edgar)]
     dahlin, vogel = (np.mean(1 - run.y) * 90 for run in runs)
     assert vogel - dahlin == approx(0.023414 / (0.027970 + 0.023414), abs=1e-3)
 
 
 def test_keeping_a_zero_beyond_one_needs_an_unstable_controller_unless_lambda_is_long():
-    process = HEATER * (1 - 2 * s)
+    process = TWO_LAGS * (1 - 2 * s)
     HG = zc.zoh(process, 1)
     zero = HG.zeros().real[0]
     with pytest.warns(zc.DesignWarning, match="Gc has the pole"):
@@ -58,8 +58,17 @@ def test_a_sound_count_for_the_wrong_pole_is_named():
     for student_id in (f"sample-{i}" for i in range(20)):
         q = valve_ringing.given(student_id)
         HG = zc.zoh(zc.Process(q.K / (q.tau * s + 1), q.theta), q.dt)
-        suspects = zc.ringing_poles(zc.dahlin(HG, q.lam))
-        pole = max(suspects, key=lambda p: abs(p - HG.zeros()[0]))
+        negative = zc.ringing_poles(zc.dahlin(HG, q.lam))
+        pole = max(negative, key=lambda p: abs(p - HG.zeros()[0]))
         count = next(n for n in range(99) if abs(pole) ** n < 0.05)
         verdict = valve_ringing.check(student_id, {"pole": pole, "samples": count})
         assert "does not make u ring" in repr(verdict)
+
+
+def test_a_doubled_gain_leaves_the_minimal_prototype_marginal():
+    """Its poles solve z^3 = -1."""
+    demo = zc.demos.five_designs()
+    demo.jump({"K": 2.0})
+    assert demo.shown["minimal prototype"] == "marginal"
+    demo.jump({"K": 2.2})
+    assert demo.shown["minimal prototype"] == "unstable"

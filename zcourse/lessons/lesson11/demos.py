@@ -1,4 +1,4 @@
-"""Dahlin and Vogel-Edgar: ringing and its cures, five designs compared, and a moving zero."""
+"""Dahlin and Vogel-Edgar: ringing and its removal, five designs compared, and a moving zero."""
 
 import warnings
 from functools import lru_cache
@@ -7,10 +7,12 @@ import control as ct
 from matplotlib.axes import Axes
 
 import zcourse as zc
-from zcourse.lessons.shared import show_run, travel, two_lags
+from zcourse.lessons.shared import show_run, travel, two_lags, unstable
 from zcourse.live.controls import slider, toggle
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
+from zcourse.numerics.checks import Complex
+from zcourse.numerics.circle import outside
 from zcourse.numerics.loop_poles import loop_poles
 from zcourse.views.readouts import largest_pole, measures
 from zcourse.views.style import GREY
@@ -18,13 +20,18 @@ from zcourse.views.style import GREY
 __all__ = ["dahlin_ringing", "five_designs", "moving_zero"]
 
 
-def _cured(HG: ct.TransferFunction, lam: float) -> ct.TransferFunction:
+def _modified(HG: ct.TransferFunction, lam: float) -> ct.TransferFunction:
     with warnings.catch_warnings(action="ignore", category=zc.DesignWarning):
         return zc.remove_ringing(zc.dahlin(HG, lam), HG, poles=HG.zeros())
 
 
+def _fate(poles: Complex) -> str:
+    """The word for a loop that does not settle."""
+    return "unstable" if outside(poles).size else "marginal"
+
+
 def dahlin_ringing() -> LiveFigure:
-    """Ringing: Dahlin's λ, the valve that chatters, and the pole that causes it."""
+    """Ringing: Dahlin's λ, the valve that alternates, and the pole that causes it."""
     top = Panel("", "output y", (0, 24), (-0.1, 1.5), zoom=0)
     bottom = Panel("time (s)", "valve u", (0, 24), (-26, 26), zoom=2)
     plane = Panel.z_plane(1.2, columns=1)
@@ -32,14 +39,16 @@ def dahlin_ringing() -> LiveFigure:
     def draw(lam: float, dt: float, N: int, cure: bool) -> Readout:
         process = two_lags(theta=N * dt)
         HG = zc.zoh(process, dt)
-        Gc = _cured(HG, lam) if cure else zc.dahlin(HG, lam)
+        Gc = _modified(HG, lam) if cure else zc.dahlin(HG, lam)
         run = zc.simulate(process, Gc, 30, points=14)
         show_run(top, bottom, run)
-        plane.poles(loop_poles(HG, Gc), "closed-loop poles", color="C3")
-        plane.zeros(HG.zeros(), "process zero", color="C2", markersize=13)
+        poles = loop_poles(HG, Gc)
+        plane.poles(poles, "closed-loop poles", color="C3")
+        never = {"overshoot": _fate(poles), "settling time": "never"}
+        plane.zeros(HG.zeros(), "zero of HG", color="C2", markersize=13)
         return {
-            "process zero": f"{HG.zeros().real[0]:.3f}",
-            **measures(run),
+            "zero of HG": f"{HG.zeros().real[0]:.3f}",
+            **(never if unstable(poles) else measures(run)),
             "first move u[0]": f"{run.uk[0]:.1f}",
             "valve travel": travel(run),
         }
@@ -57,8 +66,8 @@ def dahlin_ringing() -> LiveFigure:
             "Minimal prototype": {"lam": 0.0},
             "A slow target": {"lam": 4.0},
             "Faster sampling": {"dt": 0.5},
-            "Cured": {"cure": True},
-            "Cured, with dead time": {"cure": True, "N": 4},
+            "Ringing removed": {"cure": True},
+            "Removed, with dead time": {"cure": True, "N": 4},
         },
         width_ratios=[2, 1.1],
         height_ratios=[3, 2],
@@ -69,7 +78,7 @@ def five_designs() -> LiveFigure:
     """Five designs from one model, on a process that may differ from it."""
     model = zc.zoh(two_lags(theta=2), 1)
     fixed = {"minimal prototype": zc.minimal_prototype(model), "deadbeat": zc.deadbeat(model)}
-    tuned = {"Dahlin": zc.dahlin, "Dahlin, cured": _cured, "Vogel-Edgar": zc.vogel_edgar}
+    tuned = {"Dahlin": zc.dahlin, "modified Dahlin": _modified, "Vogel-Edgar": zc.vogel_edgar}
 
     @lru_cache(maxsize=1)
     def designs(lam: float) -> dict[str, ct.TransferFunction]:
@@ -100,9 +109,9 @@ def five_designs() -> LiveFigure:
             top.line(run.t, run.y, color=f"C{i}", linewidth=1.3)
             top.dots(run.tk, run.yk, color=f"C{i}", markersize=2.8)
             bottom.stairs([0, *run.tk], [0, *run.uk], color=f"C{i}", linewidth=1.1)
-            stable = abs(loop_poles(HG, Gc)).max() < 1 - 1e-6
+            poles = loop_poles(HG, Gc)
             readout[name] = (
-                f"IAE {run.iae:.2f}, travel {run.movement:.0f}" if stable else "unstable"
+                _fate(poles) if unstable(poles) else f"IAE {run.iae:.2f}, travel {run.movement:.0f}"
             )
         return {"the model": "K = 1, τ = 5 s, θ = 2 s", **readout}
 
@@ -129,7 +138,7 @@ def five_designs() -> LiveFigure:
 
 
 def moving_zero() -> LiveFigure:
-    """Cancel the zero or keep it? Dahlin against Vogel-Edgar as the process zero moves."""
+    """Cancel the zero or keep it? Dahlin against Vogel-Edgar as the zero of HG moves."""
     top = Panel("", "output y", (0, 12), (-1.2, 2.2), zoom=0)
     bottom = Panel("time (s)", "valve u", (0, 12), (-26, 26), zoom=0)
     plane = Panel.z_plane(2.0, columns=1)
@@ -139,8 +148,8 @@ def moving_zero() -> LiveFigure:
         process = two_lags(lead=lead)
         HG = zc.zoh(process, 1)
         zero = HG.zeros().real[0]
-        plane.zeros([zero], "process zero", color="C2", markersize=11)
-        readout = {"process zero": f"{zero:.3f}" + " (off the map)" * bool(abs(zero) > 2)}
+        plane.zeros([zero], "zero of HG", color="C2", markersize=11)
+        readout = {"zero of HG": f"{zero:.3f}" + " (off the map)" * bool(abs(zero) > 2)}
         for i, (name, design) in enumerate(designs.items()):
             with warnings.catch_warnings(action="ignore", category=zc.DesignWarning):
                 Gc = design(HG, lam)

@@ -1,6 +1,7 @@
 """Dahlin and Vogel-Edgar: controllers by hand, ringing, and a λ that survives model error."""
 
 import math
+from collections.abc import Callable
 
 import control as ct
 import numpy as np
@@ -28,7 +29,14 @@ from zcourse.numerics.loop_poles import loop_poles
 from zcourse.numerics.polynomials import add, delayed
 
 
-@question(given={"tau": [12, 15, 20], "dt": [0.5, 1.5, 2], "lam": [3, 4, 5, 6, 8]})
+@question(
+    given={"tau": [12, 15, 20], "dt": [0.5, 1.5, 2], "lam": [3, 4, 5, 6, 8]},
+    hints=[
+        r"[[Dahlin's target]] defines $\alpha$.",
+        r"The target has a pole at $s = -1/\lambda$. Sampling maps a pole $s$ to $e^{s \Delta t}$.",
+        lambda q: f"Your target's pole in $s$ is {-1 / q.lam:.4g}. One given number is not needed.",
+    ],
+)
 def dahlin_alpha(q: Given) -> Number:
     """The pole of the target."""
     alpha = math.exp(-q.dt / q.lam)
@@ -41,6 +49,8 @@ def dahlin_alpha(q: Given) -> Number:
             "The ratio in the exponent is upside down.": math.exp(-q.lam / q.dt),
             "That is 1 - α, the share of the gap that closes in each sample.": 1 - alpha,
             "A stable pole lies inside the unit circle. Check the sign of the exponent.": 1 / alpha,
+            "That is the pole in s. Map it to z.": -1 / q.lam,
+            "That is the exponent. Raise e to that power.": -q.dt / q.lam,
         },
     )
 
@@ -55,6 +65,16 @@ def dahlin_alpha(q: Given) -> Number:
         "_N": [2, 3, 4],
     },
     derive=lambda q, rng: {"theta": q._N * q.dt},
+    hints=[
+        "[[One lag and dead time]] derives this controller.",
+        r"Find $N$, $a$ and $\alpha$. The denominator has three terms: 1, one in $z^{-1}$, and "
+        r"one in $z^{-(N+1)}$. Put zeros between the last two.",
+        lambda q: (
+            f"You have $a = {math.exp(-q.dt / q.tau):.5f}$ and "
+            rf"$\alpha = {math.exp(-q.dt / q.lam):.5f}$. "
+            f"The denominator's list has {q._N + 2} entries, which sum to zero."
+        ),
+    ],
 )
 def dahlin_controller(q: Given) -> Transfer:
     """Dahlin's controller by hand."""
@@ -65,6 +85,7 @@ def dahlin_controller(q: Given) -> Transfer:
         return zc.zoh(first_order(K, q.tau, N * q.dt), q.dt)
 
     b, a = zc.coefficients(zc.dahlin(model(), q.lam))
+    target = zc.zinv(delayed([1 + a[1]], samples + 1), a[:2], q.dt)
     return Transfer(
         zc.dahlin(model(), q.lam),
         {
@@ -80,6 +101,23 @@ def dahlin_controller(q: Given) -> Transfer:
             ),
             "The factor 1 - α is missing from the numerator.": zc.zinv(b / (1 + a[1]), a, q.dt),
             "That is the minimal prototype: λ has been left out.": zc.minimal_prototype(model()),
+            "Your target is a sample too slow. The hold adds one sample to N, and no more.": (
+                zc.dahlin(model(N=samples + 1), q.lam)
+            ),
+            "That is the target T. Put it into the synthesis formula to get Gc.": target,
+            "That is T / HG, which is U/R. Divide by 1 - T as well.": zc.zinv(b, a[:2], q.dt),
+            "The delay in T cancels the delay in HG, so none is left on top.": (
+                zc.zinv(delayed(b, samples + 1), a, q.dt)
+            ),
+            "The numerator of HG is K (1 - a). You have left out 1 - a.": (
+                zc.zinv(b * (1 + b[1] / b[0]), a, q.dt)
+            ),
+            "In 1 - T, the term -α z⁻¹ comes from the denominator of T. You have lost it.": (
+                zc.zinv(b, [1, 0, *a[2:]], q.dt)
+            ),
+            "a and α have changed places. The zero of Gc cancels the pole of the process.": (
+                zc.dahlin(zc.zoh(first_order(q.K, q.lam, q.theta), q.dt), q.tau)
+            ),
         },
     )
 
@@ -96,6 +134,16 @@ def dahlin_controller(q: Given) -> Transfer:
     derive=lambda q, rng: {
         name: round(getattr(q, f"_{name}") * q.dt, 2) for name in ("tau", "theta", "lam")
     },
+    hints=[
+        "See [[Ringing]], and then [[Which poles make the valve ring?]].",
+        "The valve follows $U/R = T/HG$, so look at the zero of $HG$, from `zc.zoh`. "
+        "For the count, take logarithms.",
+        lambda q: (
+            "The numerator of your $HG$ starts with "
+            f"$b_1 = {-q.K * math.expm1(-(1 - q._theta % 1) * q.dt / q.tau):.5f}$. "
+            "Where is $b_1 + b_2 z^{-1}$ zero?"
+        ),
+    ],
 )
 def valve_ringing(q: Given) -> Parts:
     """Find the ringing pole."""
@@ -111,6 +159,13 @@ def valve_ringing(q: Given) -> Parts:
                 "Gc has that pole, but it comes from 1 - T and is not in U/R.": other,
                 "That is a root in z⁻¹. Give the pole as a value of z.": 1 / pole,
                 "A positive pole cannot make u alternate. Check the sign.": -pole,
+                "That is the pole of the process. It is positive, so it cannot ring.": a,
+                "That is α, the pole of the target. It is positive, so it cannot ring.": (
+                    math.exp(-q.dt / q.lam)
+                ),
+                "That is only an estimate, from the fraction of a sample. Use the exact HG.": (
+                    1 - 1 / part
+                ),
             },
         ),
         samples=Number(
@@ -124,9 +179,21 @@ def valve_ringing(q: Given) -> Parts:
     )
 
 
-@question(points=2, given=SECOND_ORDER | {"alpha": [0.2, 0.3, 0.4]})
+@question(
+    points=2,
+    given=SECOND_ORDER | {"alpha": [0.2, 0.3, 0.4]},
+    hints=[
+        "[[Ringing removal]] has this controller.",
+        "Put $z = 1$ in the factor $b_1 + b_2 z^{-1}$ of Dahlin's controller. "
+        "For the poles, solve $1 + G_c HG = 0$, in which $A$ cancels.",
+        lambda q: (
+            f"The ringing factor becomes {q.b1 + q.b2:.4g}. The equation for the poles is a "
+            f"quadratic, whose last term is {(1 - q.alpha) * q.b2 / (q.b1 + q.b2):.4g}."
+        ),
+    ],
+)
 def dahlin_cure(q: Given) -> Parts:
-    """Cure it, and see what you get."""
+    """Remove the ringing, and see what you get."""
     HG = zc.zinv([0, q.b1, q.b2], [1, q.a1, q.a2], 1)
     lam = -1 / math.log(q.alpha)
     Gc = zc.remove_ringing(zc.dahlin(HG, lam), HG)
@@ -136,18 +203,31 @@ def dahlin_cure(q: Given) -> Parts:
         Gc=Transfer(
             Gc,
             {
-                "That is Dahlin's controller before the cure.": zc.dahlin(HG, lam),
+                "That is Dahlin's controller, with its ringing pole still in it.": zc.dahlin(
+                    HG, lam
+                ),
                 "You dropped the ringing factor, which changes the gain. Set z = 1 in it.": zc.zinv(
                     b * (q.b1 + q.b2) / q.b1, a, 1
                 ),
                 "That is the Vogel-Edgar controller.": zc.vogel_edgar(HG, lam),
+                "The factor 1 - α is missing from the numerator.": Gc / (1 - q.alpha),
+                "Set z = 1 in the ringing factor. You used z = -1.": (
+                    Gc * (q.b1 + q.b2) / (q.b1 - q.b2)
+                ),
+                "The ringing factor becomes the number b1 + b2. You left it out.": (
+                    Gc * (q.b1 + q.b2)
+                ),
+                "Keep the integrator, 1 - z⁻¹. It does not ring.": zc.zinv(b, [1], 1),
+                "With no dead time, 1 - α z⁻¹ - (1 - α) z⁻¹ is 1 - z⁻¹. You lost the last term.": (
+                    zc.zinv(b, [1, -q.alpha], 1)
+                ),
             },
         ),
         poles=Numbers(
             poles[2:],
             {
                 "Those are the process poles, which cancel. Find the other two.": poles[:2],
-                "Those were the poles before the cure. The loop has changed.": [
+                "Those were the poles before ringing removal. The loop has changed.": [
                     q.alpha,
                     -q.b2 / q.b1,
                 ],
@@ -156,6 +236,12 @@ def dahlin_cure(q: Given) -> Parts:
                 ],
                 "You have swapped b1 and b2. Which of them goes with z⁻²?": np.roots(
                     [1, b[0] * q.b2 - 1, b[0] * q.b1]
+                ),
+                "The equation is 1 + Gc HG = 0. Yours has a minus sign.": (
+                    np.roots([1, -b[0] * q.b1 - 1, -b[0] * q.b2])
+                ),
+                "The integrator, 1 - z⁻¹, is in the equation too.": (
+                    np.roots([1, b[0] * q.b1, b[0] * q.b2])
                 ),
             },
             ordered=False,
@@ -179,7 +265,20 @@ def _three_processes(q: Given, rng: np.random.RandomState) -> dict[str, float]:
     )
 
 
-@question(points=2, derive=_three_processes)
+@question(
+    points=2,
+    derive=_three_processes,
+    hints=[
+        "See [[A positive zero]], and [[What goes wrong in practice]] for the pole.",
+        "Both designs cancel the pole. Dahlin's also turns the zero into a pole of $u$. "
+        "Vogel-Edgar's first sample is $0.5/(1 - p)$, for a zero at $p$.",
+        lambda q: (
+            f"For process A, Vogel-Edgar's first sample is {0.5 / (1 - q.zero_A):.3g}, "
+            "and Dahlin's "
+            f"$u$ holds a term $({q.zero_A:g})^n$. Check the pole too."
+        ),
+    ],
+)
 def cancel_or_keep(q: Given) -> Parts:
     """Cancel the zero, or keep it?"""
 
@@ -197,7 +296,15 @@ def cancel_or_keep(q: Given) -> Parts:
 Case = tuple[list[float], list[float], int, float, list[float]]
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[Vogel and Edgar's target]] has the formula, and the loop for $N = 0$.",
+        "Cross-multiply the boxed formula. Only the two terms in $b$ change with $N$. Start your "
+        "list of moves with $N + 2$ zeros, and leave them out at the end.",
+        "In the example, $k$ is 1. The term in $b_1$ first counts at $n = 2$, where it adds 0.3.",
+    ],
+)
 def vogel_edgar_moves(q: Given) -> Function:
     """Write a Vogel-Edgar controller."""
 
@@ -206,7 +313,7 @@ def vogel_edgar_moves(q: Given) -> Function:
         for N in (0, 1, 2, 3, 5):
             b = [0, *rng.uniform(0.05, 0.3, 2).round(3).tolist()]
             a = np.poly(rng.uniform(0.4, 0.9, 2)).round(3).tolist()
-            errors = rng.uniform(-1, 1, 12).round(2).tolist()
+            errors = rng.uniform(-1, 1, 12 if N > 1 else 5).round(2).tolist()
             made.append((b, a, N, round(rng.uniform(0.2, 0.8), 2), errors))
         return made
 
@@ -231,16 +338,47 @@ def vogel_edgar_moves(q: Given) -> Function:
         )
         return lfilter(top, add(np.array([2.0]), -bottom), errors)
 
+    def loop(fault: str) -> Callable[..., list[float]]:
+        def moves(
+            b: list[float], a: list[float], N: int, alpha: float, errors: list[float]
+        ) -> list[float]:
+            k = {"no alpha": 1 / sum(b), "b1": (1 - alpha) / b[1], "no B": 1 - alpha}.get(
+                fault, (1 - alpha) / sum(b)
+            )
+            a1, a2 = (-a[1], -a[2]) if fault == "signs" else a[1:]
+            b1, b2 = {"index": b[:2], "swapped": b[:0:-1]}.get(fault, b[1:])
+            on_moves = {"bracket": 1, "minus": -k}.get(fault, k)
+            on_last = 0 if fault == "no last" else alpha
+            e, u = [0.0, 0.0], [0.0] * (N + 2)
+            for error in errors:
+                e.append(error)
+                recent, old = e[-1] + a1 * e[-2] + a2 * e[-3], b1 * u[-1 - N] + b2 * u[-2 - N]
+                u.append(on_last * u[-1] + k * recent + on_moves * old)
+            return u[N + 2 :]
+
+        return moves
+
     return Function(
         right,
         cases,
         {
             "You have left out the dead time N.": lambda b, a, N, *rest: right(b, a, 0, *rest),
-            "You look one sample too far back. B already starts with z⁻¹.": lambda b, a, N, *rest: (
+            "You look one sample too far back. b1 goes with u[n-N-1].": lambda b, a, N, *rest: (
                 right(b, a, N + 1, *rest)
             ),
             "That is Dahlin's controller, which cancels the zero.": cancelling,
             "Past moves change sign when they cross to the right-hand side.": reversed_signs,
+            "The gain needs the factor 1 - alpha.": loop("no alpha"),
+            "Divide the gain by B(1), which is b1 + b2. You divide by b1.": loop("b1"),
+            "Divide the gain by B(1), so that the target's gain is 1.": loop("no B"),
+            "A is on top, so a1 and a2 keep their signs.": loop("signs"),
+            "b starts with a zero. b1 is b[1], and b2 is b[2].": loop("index"),
+            "b1 goes with the newer move, and b2 with the older.": loop("swapped"),
+            "The gain multiplies the terms in b too.": loop("bracket"),
+            "The terms in b are subtracted in the denominator, so they are added in u[n].": (
+                loop("minus")
+            ),
+            "The term alpha u[n-1] is missing.": loop("no last"),
         },
         forbid=READY_MADE_LOOPS,
     )
@@ -267,6 +405,15 @@ ROBUST = {
         "_N": [3, 4, 5],
     },
     derive=lambda q, rng: {"theta": q._N * q.dt, "settle": ROBUST[q._N, q.spread][1] * q.dt},
+    hints=[
+        r"The end of [[One lag and dead time]] shows how to choose $\lambda$.",
+        r"Design once, from the model. Lengthen $\lambda$ until the worst overshoot of the four "
+        r"corners passes. Then check the settling time.",
+        lambda q: (
+            f"The corner that overshoots most has a gain of {q.K * (1 + q.spread / 100):.4g} and a "
+            f"dead time of {q.theta + q.dt:g} s."
+        ),
+    ],
 )
 def robust_lambda(q: Given) -> Design:
     """One λ for a process that drifts."""
@@ -282,7 +429,7 @@ def robust_lambda(q: Given) -> Design:
         runs = [zc.simulate(corner, Gc, 120 * q.dt, points=10) for corner in corners]
         wildest = max(runs, key=lambda run: run.overshoot)
         slowest = max(runs, key=lambda run: run.settling_time)
-        why = "You have bought more safety than you need."
+        why = "The target has more safety than it needs: shorten it."
         if lam < example:
             why = "It is still swinging, so the target is too quick."
         return [
