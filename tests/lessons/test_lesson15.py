@@ -53,6 +53,28 @@ def test_a_reading_at_either_end_of_the_range_is_a_fault(faults, right):
     assert (stock(15)["safe_moves"].check("sample-1", safe_moves).share == 1) == right
 
 
+@pytest.mark.parametrize("student_id", ["", "sample-1", "sample-2"])
+def test_the_filters_that_pass_the_robustness_challenge_are_one_range(student_id):
+    """The limit on the power hides the overshoot of a very short filter."""
+    question = stock(15)["oven_imc"]
+    q = question.given(student_id)
+    fit = zc.fit_fopdt(zc.StepTest(q.t[q.y > 0], q.u[q.y > 0], q.y[q.y > 0]))
+    model = {"K": fit.K, "tau": fit.tau, "theta": fit.theta}
+    for lam in (0.3, 0.9, 2, 4, 8, 20):
+        verdict = question.check(student_id, model | {"lam": lam})
+        assert verdict.share == 0
+        assert "too slow" not in verdict.diagnosis
+    assert question.check(student_id, model | {"lam": 56}).share == 1
+
+
+def test_the_demo_says_when_its_loop_is_unstable():
+    demo = zc.demos.heater_design()
+    for kind, unstable in {"table": True, "eased": False}.items():
+        demo.jump({"kind": kind, "power": 255, "late": 16})
+        assert ("unstable" in demo.shown["largest pole, by the model"]) == unstable
+    demo.close()
+
+
 def test_one_step_of_the_first_slider_changes_the_picture():
     demo = zc.demos.heater_design()
     name, first = next((k, c) for k, c in demo.controls.items() if hasattr(c, "step"))

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import Any
 
+import control as ct
 import numpy as np
 import tclab
 from matplotlib.axes import Axes
@@ -18,7 +19,9 @@ from zcourse.live.controls import choice, slider
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
 from zcourse.numerics.driver import Driver
+from zcourse.numerics.loop_poles import loop_poles
 from zcourse.numerics.responses import step_response
+from zcourse.views.readouts import largest_pole
 from zcourse.views.style import GREY
 
 __all__ = ["fit_by_hand", "heater_design"]
@@ -136,17 +139,19 @@ def heater_design() -> LiveFigure:
         predicted = zc.simulate(
             fit, controller, LOAD_AT, setpoint=r - fit.y0, limits=LIMITS, points=1
         )
-        error, warming = np.array(seen) - r, t < LOAD_AT
+        error, warming = r - np.array(seen), t < LOAD_AT
+        changed = zc.Process(ct.tf([fit.K * power / 200], [fit.tau, 1]), fit.theta + late)
         top.line([0, END], [r, r], "set point", color=GREY, linestyle="--", linewidth=1.2)
         top.line(predicted.t, fit.y0 + predicted.y, "predicted", color="C1")
         top.dots(t, seen, "measured", markersize=3)
         bottom.stairs(t, asked, "asked for", color="C3", linewidth=1.2)
         bottom.stairs(t, np.clip(asked, *LIMITS), "delivered")
         return {
-            "overshoot": f"{max(error[warming].max(), 0):.1f} °C",
+            "overshoot": f"{max(0, -error[warming].min()):.1f} °C",
             "IAE, warming up": f"{DT * abs(error[warming]).sum():.0f} °C s",
             "IAE, under load": f"{DT * abs(error[~warming]).sum():.0f} °C s",
             "most asked for": f"{max(asked):.0f} %",
+            "largest pole, by the model": largest_pole(loop_poles(zc.zoh(changed, DT), controller)),
         }
 
     kinds = {"PI, from the table": "table", "PI, eased": "eased", "Dahlin": "Dahlin", "IMC": "IMC"}

@@ -9,6 +9,7 @@ import control as ct
 import numpy as np
 
 import zcourse as zc
+from zcourse.design.fitting import Fit
 from zcourse.grading import (
     Design,
     Findings,
@@ -86,12 +87,25 @@ def _model(q: Given) -> dict[str, float]:
     return {"K": q._K, "tau": 1.025 * q._slow, "theta": q._delay + 0.92 * q._fast}
 
 
+def _fit(q: Given) -> Fit:
+    """The model that a student finds, from the log less its wild row."""
+    return zc.fit_fopdt(zc.StepTest(*(column[q.y != WILD] for column in (q.t, q.u, q.y))))
+
+
 def _rise(q: Given) -> int:
     """A set-point step that takes about 10 % more power to hold."""
     return 5 * round(2 * q._K)
 
 
-@_project(points=1)
+@_project(
+    points=1,
+    hints=[
+        "[[With a ruler]] finds a gain from a log.",
+        "Average the readings before the step, and the last ten. "
+        "Divide the change in temperature by the change in power.",
+        lambda q: f"Before the step, your oven is at about {q.y[q.t < STEP_AT].mean():.1f} °C.",
+    ],
+)
 def oven_gain(q: Given) -> Number:
     """The oven's gain."""
     step = q.u[-1] - q.u[0]
@@ -104,12 +118,24 @@ def oven_gain(q: Given) -> Number:
             "Divide one change by the other, not the final values.": q._K + 20 / q.u[-1],
             "That is upside down. The gain is output over input.": 1 / q._K,
             "That is the change in temperature. How much of it is due to each percent?": change,
+            "The power is in percent. Do not turn it into a fraction.": 100 * q._K,
+            "Your lowest reading is a fault of the sensor. Use the level before the step.": (
+                (20 + q._K * q.u[-1] - WILD) / step
+            ),
         },
         rtol=0.025,
     )
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[With a ruler]] has the formulas, and code for one log.",
+        "`t[u != u[0]][0]` is the time of the step. "
+        "Divide `y - y[0]` by its last value, so that it always rises from 0 to 1.",
+        "In the example, the step is at $t = 1$, and the two points are 2 s and 4 s after it.",
+    ],
+)
 def two_point_fit(q: Given) -> Function:
     """Write the two-point method."""
 
@@ -131,13 +157,14 @@ def two_point_fit(q: Given) -> Function:
         factor: float = 1.5,
         rising: bool = False,
         rows_early: int = 0,
+        theta_from: float = 1,
     ) -> Callable[..., list[float]]:
         def fit(t: np.ndarray, u: np.ndarray, y: np.ndarray) -> list[float]:
             change, start = y[-1] - y[0], t[np.argmax(u != u[0]) - rows_early] * after_step
             moved, whole = (y - y[0], change) if rising else (abs(y - y[0]), abs(change))
             early, late = (t[np.argmax(moved >= p * whole)] - start for p in (0.283, 0.632))
             tau = factor * (late - early)
-            return [change / (u[-1] - u[0] * by_change), tau, late - tau]
+            return [change / (u[-1] - u[0] * by_change), tau, late - theta_from * tau]
 
         return fit
 
@@ -156,11 +183,31 @@ def two_point_fit(q: Given) -> Function:
             "Your test for the two points fails when y falls. Compare fractions of the change.": (
                 method(rising=True)
             ),
+            "Your step is one row late. Take the first row with the new u.": method(rows_early=-1),
+            "The later point is a whole time constant after the dead time ends.": (
+                method(theta_from=1 / 3)
+            ),
+            "Subtract tau from the later time, to leave the dead time.": method(theta_from=0),
+            "The two points are 2 tau / 3 apart, so multiply their distance by 1.5.": (
+                method(factor=2 / 3)
+            ),
+            "The gain may be negative. Keep the signs of both changes.": (
+                lambda t, u, y: np.abs(method()(t, u, y))
+            ),
+            "The order is K, tau, theta.": lambda t, u, y: np.take(method()(t, u, y), [0, 2, 1]),
         },
     )
 
 
-@_project(points=2)
+@_project(
+    points=2,
+    hints=[
+        "See [[By least squares]], and the wild reading in [[What goes wrong in practice]].",
+        "Pick the good rows with a test on `y`. "
+        "Give them to `zc.StepTest`, and that to `zc.fit_fopdt`.",
+        lambda q: f"Your wild reading is at {q.t[q.y == WILD][0]:g} s. Leave that row out.",
+    ],
+)
 def oven_model(q: Given) -> Design:
     """Fit the oven."""
     t = np.linspace(0, 7 * q._slow, 400)
@@ -169,19 +216,21 @@ def oven_model(q: Given) -> Design:
 
     def assess(m: dict[str, float]) -> list[Requirement]:
         gap = 100 * (m["K"] / q._K * step_response(t, m["tau"], m["theta"]) - truth)
+        why = "Leave out any wild reading, and fit all the others by least squares."
+        if abs(m["theta"] - STEP_AT - model["theta"]) < 10:
+            why = "Count the dead time from the step, and not from t = 0."
         return [
             at_most(
                 "error in the final value (%)",
                 100 * abs(m["K"] / q._K - 1),
                 1.5,
-                "The gain is out. Did a wild reading get into the fit?",
+                "The gain is out. It is in °C per percent. Is a wild reading in the fit?",
             ),
             at_most(
                 "rms error (% of the change)",
                 np.sqrt(np.mean(gap**2)),
                 1,
-                "The gain is right, but the timing is out. Count the dead time from the step, "
-                "leave out any wild reading, and fit all the others by least squares.",
+                f"The gain is right, but the timing is out. {why}",
             ),
         ]
 
@@ -197,10 +246,21 @@ def oven_model(q: Given) -> Design:
     )
 
 
-@_project(points=2)
+@_project(
+    points=2,
+    hints=[
+        "[[Choose the sample time]] shows how the zero depends on the fraction of a sample.",
+        r"Pick a whole number $N$, and try $\Delta t = \theta/(N + 0.1)$. "
+        r"Raise $N$ until the other rules are met.",
+        lambda q: (
+            f"Your fit should have a dead time of {_fit(q).theta:.2f} s and a time constant of "
+            f"{_fit(q).tau:.0f} s."
+        ),
+    ],
+)
 def oven_sample_time(q: Given) -> Design:
     """Choose the sample time."""
-    fit = zc.fit_fopdt(zc.StepTest(*(column[q.y != WILD] for column in (q.t, q.u, q.y))))
+    fit = _fit(q)
 
     def assess(dt: float) -> list[Requirement]:
         # The share of a sample for which a new input acts, and what that part adds to y.
@@ -209,7 +269,9 @@ def oven_sample_time(q: Given) -> Design:
         zero = (-math.expm1(-dt / fit.tau) - first) / first
         why = "Look at the fraction of a sample in theta / dt."
         if acts < 0.02:
-            why = "Your theta / dt is a hair below a whole number, which is the worst place to be."
+            why = (
+                "Your theta / dt is only just below a whole number, which is the worst place to be."
+            )
         return [
             at_least("sample time (s)", dt, 5, "The thermometer cannot be read that often."),
             at_most("dt / tau", dt / fit.tau, 0.1, "That is too slow for the time constant."),
@@ -224,7 +286,7 @@ def oven_sample_time(q: Given) -> Design:
             "that often": 1.0,
             "too slow": 30.0,
             "fraction of a": fit.theta / 3.7,
-            "a hair below": fit.theta / 3.999,
+            "only just below": fit.theta / 3.999,
         },
         within=(0.01, 1000),
     )
@@ -241,6 +303,15 @@ def _trial(process: zc.Process, controller: Any, **signals: Any) -> Run:
         "iae_step": round(2.7 * _rise(q) * _lost(q)),
         "iae_load": round(1.3 * -LOAD * q._K * _lost(q)),
     },
+    hints=[
+        "[[Three designs]] tunes a PI from a fit, and [[Will it survive a change?]] eases it.",
+        "The weight has no effect on a load. So tune `Kc` and `tau_i` for the load first, "
+        "starting from `zc.tune` with a little less gain. Then lower the weight until the overshoot passes.",
+        lambda q: (
+            r"If $y$ does not swing, the IAE after the load is $15 \tau_I/K_c$. So you need "
+            rf"$\tau_I/K_c$ below {q.iae_load / 15:.3g}."
+        ),
+    ],
 )
 def oven_pi(q: Given) -> Design:
     """Design for performance."""
@@ -292,7 +363,17 @@ def oven_pi(q: Given) -> Design:
 
 
 @_project(
-    points=4, spec=lambda q: {"rise": _rise(q), "iae_worst": round(4.0 * _rise(q) * _lost(q))}
+    points=4,
+    spec=lambda q: {"rise": _rise(q), "iae_worst": round(4.0 * _rise(q) * _lost(q))},
+    hints=[
+        "[[12: The small-gain theorem]] ends by tuning an IMC on several processes.",
+        "Use your fit as the model, and build the three ovens from it. Start with a long `lam`, "
+        "and shorten it until the weak oven's IAE passes. Then check the strong oven.",
+        lambda q: (
+            r"The weak oven's IAE is about `rise` times $(\theta + 2.5 + \lambda)/0.75$. "
+            f"So that sum of times must be below {0.75 * q.iae_worst / q.rise:.3g} s."
+        ),
+    ],
 )
 def oven_imc(q: Given) -> Design:
     """Design for robustness."""
@@ -303,6 +384,9 @@ def oven_imc(q: Given) -> Design:
         imc = zc.IMC(HG, math.exp(-DT / m["lam"]), limits=LIMITS)
         runs = [_trial(oven, imc, setpoint=q.rise) for oven in ovens]
         worst = max(runs, key=lambda run: run.overshoot)
+        why = "The design is more cautious than it need be."
+        if any(run.uk.max() >= LIMITS[1] for run in runs):
+            why = "Its first move is cut off by the limit, and IMC does not replace that."
         return [
             *(
                 stable(zc.zoh(oven, DT), imc, "On one oven, it trusts its model far too much.")
@@ -314,11 +398,18 @@ def oven_imc(q: Given) -> Design:
                 15,
                 "One oven overshoots too far: the design trusts its model too much.",
             ),
+            at_least(
+                "least gain margin",
+                min(zc.margins(imc, zc.zoh(oven, DT)).gain for oven in ovens),
+                2,
+                "On one oven the gain margin is too small, though this step may not show it. "
+                "Lengthen lam.",
+            ),
             at_most(
                 "worst IAE (°C s)",
                 max(run.iae for run in runs),
                 q.iae_worst,
-                "One oven is too sluggish: the design is more cautious than it need be.",
+                f"One oven is too slow. {why}",
             ),
             worst,
         ]
@@ -327,12 +418,21 @@ def oven_imc(q: Given) -> Design:
     return Design(
         good,
         assess,
-        {"overshoots too far": good | {"lam": 10}, "too sluggish": good | {"lam": 300}},
+        {"overshoots too far": good | {"lam": 10}, "more cautious": good | {"lam": 300}},
         within=MODEL_RANGES | {"lam": (0.1, 1e4)},
     )
 
 
-@question(points=3)
+@question(
+    points=3,
+    hints=[
+        "[[Export it]] has this PI as a plain loop, and the test for a fault in C.",
+        "Test the reading first, with `not 0 < y < 130`, and remember a fault in a variable. "
+        "Then work out a new integral term, and keep it only if it is allowed.",
+        "In the example, the first power would be 250, so the integral term stays at 0. "
+        "Then it is 5.",
+    ],
+)
 def safe_moves(q: Given) -> Function:
     """Make it fail safely."""
 
@@ -347,25 +447,47 @@ def safe_moves(q: Given) -> Function:
             made.append((readings, r, round(rng.uniform(3, 5), 1), 10.0 * rng.randint(4, 9), 5.0))
         return made
 
-    def firmware(
-        cure: str = "suspend", latch: bool = True, strict: bool = True
-    ) -> Callable[..., list[float]]:
+    def right(readings: list[float], r: float, Kc: float, tau_i: float, dt: float) -> list[float]:
+        pi, made, off = zc.PID(Kc, tau_i, dt=dt, limits=(0, 100), anti_windup="suspend"), [], False
+        for y in readings:
+            off = off or not 0 < y < 130
+            made.append(0.0 if off else pi.step(r, y))
+        return made
+
+    def firmware(fault: str) -> Callable[..., list[float]]:
         def moves(readings: list[float], r: float, Kc: float, tau_i: float, dt: float) -> Any:
-            pi, made, off = zc.PID(Kc, tau_i, dt=dt, limits=(0, 100), anti_windup=cure), [], False
+            made, term, off = [], 0.0, False
+            Ki = {"no dt": Kc / tau_i, "no Kc": dt / tau_i}.get(fault, Kc * dt / tau_i)
             for y in readings:
-                off = (off and latch) or not (0 < y < 130 if strict else 0 <= y <= 130)
-                made.append(0.0 if off else pi.step(r, y))
+                good = 0 <= y <= 130 if fault == "ends" else 0 < y < 130
+                off = (off and fault != "restarts") or not good
+                if off:
+                    if fault == "stops":
+                        break
+                    made.append(0.0)
+                    continue
+                e = y - r if fault == "sign" else r - y
+                wanted = Kc * e + term + Ki * e * (fault != "old term")
+                power = min(max(wanted, 0), 100)
+                kept = {"winds": True, "top only": wanted <= 100}
+                if kept.get(fault, (wanted - power) * e <= 0):
+                    term += Ki * e
+                made.append(wanted if fault == "no clip" else power)
             return made
 
         return moves
 
-    return Function(
-        firmware(),
-        cases,
-        {
-            "Your sum winds up. Skip an error that pushes further past a limit.": firmware("none"),
-            "Your heater comes back on after a fault. It must stay off.": firmware(latch=False),
-            "A reading of exactly 0 or 130 is a fault too.": firmware(strict=False),
-        },
-        forbid=READY_MADE_LOOPS,
-    )
+    faults = {
+        "Your sum winds up. Skip an error that pushes further past a limit.": "winds",
+        "Your sum winds up at the lower limit. Suspend it there too.": "top only",
+        "Your power comes back on after a fault. It must stay off.": "restarts",
+        "A reading of exactly 0 or 130 is a fault too.": "ends",
+        "After a fault, go on returning 0: one power for each reading.": "stops",
+        "The power uses the new integral term, with this sample's error in it.": "old term",
+        "Each sample adds Kc dt / tau_i times the error. You left out dt.": "no dt",
+        "Each sample adds Kc dt / tau_i times the error. You left out Kc.": "no Kc",
+        "The error is r - y.": "sign",
+        "Clip the power to 0 to 100.": "no clip",
+    }
+    mistakes = {hint: firmware(fault) for hint, fault in faults.items()}
+    return Function(right, cases, mistakes, forbid=READY_MADE_LOOPS)
