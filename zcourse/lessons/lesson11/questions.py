@@ -199,6 +199,11 @@ def dahlin_cure(q: Given) -> Parts:
     Gc = zc.remove_ringing(zc.dahlin(HG, lam), HG)
     b, a = zc.coefficients(Gc)
     poles = sorted(loop_poles(HG, Gc), key=lambda p: abs(p * p + q.a1 * p + q.a2))
+    dropped = "You dropped the ringing factor, which changes the gain. Set z = 1 in it."
+    unscaled = "The factor 1 - α is missing from the numerator."
+    too_strong = {dropped: Gc * (q.b1 + q.b2) / q.b1, unscaled: Gc / (1 - q.alpha)}
+    if math.isclose(q.b1 / (q.b1 + q.b2), 1 - q.alpha, rel_tol=0.005):
+        too_strong = {f"{dropped} Or else: {unscaled}": too_strong[dropped]}
     return Parts(
         Gc=Transfer(
             Gc,
@@ -206,14 +211,8 @@ def dahlin_cure(q: Given) -> Parts:
                 "That is Dahlin's controller, with its ringing pole still in it.": zc.dahlin(
                     HG, lam
                 ),
-                "You dropped the ringing factor, which changes the gain. Set z = 1 in it.": zc.zinv(
-                    b * (q.b1 + q.b2) / q.b1, a, 1
-                ),
+                **too_strong,
                 "That is the Vogel-Edgar controller.": zc.vogel_edgar(HG, lam),
-                "The factor 1 - α is missing from the numerator.": Gc / (1 - q.alpha),
-                "Set z = 1 in the ringing factor. You used z = -1.": (
-                    Gc * (q.b1 + q.b2) / (q.b1 - q.b2)
-                ),
                 "The ringing factor becomes the number b1 + b2. You left it out.": (
                     Gc * (q.b1 + q.b2)
                 ),

@@ -21,6 +21,7 @@ from zcourse.grading import (
     stable,
 )
 from zcourse.grading.forbidden import READY_MADE_LOOPS
+from zcourse.lessons.shared import distinct
 from zcourse.numerics.models import transfer_function_of
 from zcourse.numerics.polynomials import delayed
 from zcourse.numerics.recursion import Recursion
@@ -193,16 +194,22 @@ def imc_as_pi(q: Given) -> Parts:
     first, second = zc.coefficients(Gc)[0]
     Kc, tau_i = -second, -second * q.dt / (first + second)
     return Parts(
-        Kc=Number(
-            Kc,
-            {
-                "That is the whole first move, which holds one step of the integral too.": first,
-                "The process gain K is missing.": Kc * q.K,
-                "That is the continuous rule, τ / (K λ). Match the coefficients in z⁻¹.": (
-                    -q.tau * math.log(q.alpha) / (q.K * q.dt)
-                ),
-                "That is the integral gain, Kc dt / tau_i. Match the terms in z⁻¹.": first + second,
-            },
+        Kc=distinct(
+            Number(
+                Kc,
+                {
+                    "That is the whole first move, which holds one step of the integral too.": (
+                        first
+                    ),
+                    "The process gain K is missing.": Kc * q.K,
+                    "That is the continuous rule, τ / (K λ). Match the coefficients in z⁻¹.": (
+                        -q.tau * math.log(q.alpha) / (q.K * q.dt)
+                    ),
+                    "That is the integral gain, Kc dt / tau_i. Match the terms in z⁻¹.": first
+                    + second,
+                    "The filter's factor 1 - α is missing.": Kc / (1 - q.alpha),
+                },
+            )
         ),
         tau_i=Number(
             tau_i,

@@ -23,6 +23,7 @@ from zcourse.grading import (
     steps,
 )
 from zcourse.grading.forbidden import READY_MADE_LOOPS
+from zcourse.lessons.shared import distinct
 from zcourse.numerics.polynomials import delayed
 from zcourse.systems.run import Run
 
@@ -65,23 +66,26 @@ def static_feedforward(q: Given) -> Parts:
                 ),
             },
         ),
-        offset=Number(
-            offset,
-            {
-                "That is what feedforward alone leaves. The feedback shrinks it.": missed,
-                "That is what feedback alone leaves. Most of the load is cancelled first.": (
-                    (q.KL + missed) / (1 + q.K * q.Kc)
-                ),
-                "The size is right. Which way does the uncancelled part push y?": -offset,
-                "Proportional feedback needs an error to hold its move, so some is left.": 0.0,
-                "Feedback divides by 1 + K Kc. You left out the 1.": missed / (q.K * q.Kc),
-                "The feedback is negative, so the denominator is 1 + K Kc.": (
-                    missed / (1 - q.K * q.Kc)
-                ),
-                "The load's sensor is not in the feedback loop. Leave Kt out of it.": (
-                    missed / (1 + q.K * q.Kc * q.Kt)
-                ),
-            },
+        offset=distinct(
+            Number(
+                offset,
+                {
+                    "That is what feedforward alone leaves. The feedback shrinks it.": missed,
+                    "That is what feedback alone leaves. Most of the load is cancelled first.": (
+                        (q.KL + missed) / (1 + q.K * q.Kc)
+                    ),
+                    "The size is right. Which way does the uncancelled part push y?": -offset,
+                    "Proportional feedback needs an error to hold its move, so some is left.": 0.0,
+                    "Feedback divides by 1 + K Kc. You left out the 1.": missed / (q.K * q.Kc),
+                    "The feedback is negative, so the denominator is 1 + K Kc.": (
+                        missed / (1 - q.K * q.Kc)
+                    ),
+                    "The load's sensor is not in the feedback loop. Leave Kt out of it.": (
+                        missed / (1 + q.K * q.Kc * q.Kt)
+                    ),
+                    "The loop gain is K Kc. You left out K.": missed / (1 + q.Kc),
+                },
+            )
         ),
     )
 

@@ -22,6 +22,7 @@ from zcourse.grading import (
     steps,
 )
 from zcourse.grading.forbidden import READY_MADE_LOOPS
+from zcourse.lessons.shared import distinct
 from zcourse.numerics.models import transfer_function_of
 from zcourse.numerics.polynomials import add, delayed
 from zcourse.numerics.recursion import Recursion
@@ -44,20 +45,20 @@ GAINS = [0.4, 0.8, 1.5, 2.0, 2.5, 4.0]
 def first_corrected_sample(q: Given) -> Number:
     """The earliest help."""
     N = round(q.theta / q.dt)
-    uncounted = "That is how many samples a move takes to show. Count them from `first`."
-    return Number(
-        q.first + N + 1,
-        {
-            "At that sample the move has only just arrived, and y has had no time to change.": (
-                q.first + N
-            ),
-            "That is one too late. The controller moves at the very sample that shows the load.": (
-                q.first + N + 2
-            ),
-            "The dead time is in seconds. Turn it into samples first.": q.first + q.theta + 1,
-        }
-        | ({uncounted: N + 1} if q.first + q.theta != N else {}),
-        count=True,
+    return distinct(
+        Number(
+            q.first + N + 1,
+            {
+                "At that sample the move has only just arrived, and y has had no time to change.": (
+                    q.first + N
+                ),
+                "That is one too late. The controller moves at the very sample that "
+                "shows the load.": (q.first + N + 2),
+                "The dead time is in seconds. Turn it into samples first.": q.first + q.theta + 1,
+                "That is how many samples a move takes to show. Count them from `first`.": N + 1,
+            },
+            count=True,
+        )
     )
 
 

@@ -306,7 +306,8 @@ def _trial(process: zc.Process, controller: Any, **signals: Any) -> Run:
     hints=[
         "[[Three designs]] tunes a PI from a fit, and [[Will it survive a change?]] eases it.",
         "The weight has no effect on a load. So tune `Kc` and `tau_i` for the load first, "
-        "starting from `zc.tune` with a little less gain. Then lower the weight until the overshoot passes.",
+        "starting from `zc.tune` with a little less gain. "
+        "Then lower the weight until the overshoot passes.",
         lambda q: (
             r"If $y$ does not swing, the IAE after the load is $15 \tau_I/K_c$. So you need "
             rf"$\tau_I/K_c$ below {q.iae_load / 15:.3g}."
