@@ -49,7 +49,11 @@ def test_dahlins_controller_is_known_for_what_it_is():
     def dahlin(b, a, N, alpha, errors):
         with warnings.catch_warnings(action="ignore"):
             Gc = zc.dahlin(zc.zinv([0] * N + list(b), a, 1), -1 / math.log(alpha))
-        return ct.forced_response(Gc, U=errors).outputs
+        (top, bottom), u = zc.coefficients(Gc), []
+        for n in range(len(errors)):
+            new = sum(c * errors[n - k] for k, c in enumerate(top) if k <= n)
+            u.append(new - sum(c * u[n - k] for k, c in enumerate(bottom) if 0 < k <= n))
+        return u
 
     assert "Dahlin's controller" in vogel_edgar_moves.check("sample-1", dahlin).diagnosis
 
