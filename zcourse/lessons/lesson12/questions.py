@@ -283,9 +283,8 @@ def _imc_law(fault: str = "") -> Callable[..., list[float]]:
         inverted = {"inverts": [b1, b2], "unscaled": [b1]}.get(fault, [b1 + b2])
         wait = N + {"early": -1, "late": 1}.get(fault, 0)
         model = Recursion(zc.zinv(delayed(B, wait), [1, -a], 1))
-        inverse = Recursion(
-            zc.zinv({"no zero": [1], "plus": [1, a]}.get(fault, [1, -a]), inverted, 1)
-        )
+        top = [1, {"no zero": 0, "plus": a}.get(fault, -a)]
+        inverse = Recursion(zc.zinv(top, inverted, 1))
         gain = 1 if fault == "filter gain" else 1 - alpha
         low = {"one side": -math.inf, "zero": 0.0}.get(fault, -u_max)
         u, wanted = [0.0], 0.0
