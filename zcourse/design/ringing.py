@@ -1,4 +1,4 @@
-"""Ringing: controller poles in the left half of the z-plane, and Dahlin's cure for them."""
+"""Ringing: controller poles in the left half of the z-plane, and their removal."""
 
 import control as ct
 import numpy as np

@@ -35,7 +35,7 @@ def warn_if_unstable_alone(P: Array, Q: Array, R: Array) -> None:
     elif (poles := outside(roots(R))).size:
         warn(
             f"Gc has the {named('pole', poles)}. Only the feedback holds it: u will run away if "
-            "the actuator saturates or the loop is opened. A slower target may cure it."
+            "the actuator saturates or the loop is opened. A slower target may prevent it."
         )
 
 
