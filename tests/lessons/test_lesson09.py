@@ -53,3 +53,24 @@ def test_an_unstable_loop_has_no_score_in_the_demos():
     correction.jump(correction.presets["Short dead time"])
     assert "unstable" in correction.shown["read at θ"]
     assert "unstable" not in correction.shown["read at θ + Δt/2"]
+
+
+@pytest.mark.parametrize("student_id", [f"sample-{i}" for i in range(4)])
+def test_the_formulas_of_the_sheet_agree_with_the_helper(student_id):
+    def posed(name):
+        q = stock(9)[name].given(student_id)
+        return q, stock(9)[name].answer(q)
+
+    q, answer = posed("oscillation_edge")
+    process = zc.Process(ct.tf([q.K], [q.tau, 1]), q.dt)
+    assert list(answer.right.values()) == pytest.approx(list(zc.ultimate(zc.zoh(process, q.dt))))
+
+    q, answer = posed("level_poles")
+    pid = zc.place_pid(zc.zoh(ct.tf([q.K], [1, 0]), q.dt), [q.p1, q.p2])
+    assert [answer.right["Kc"], answer.right["tau_i"]] == pytest.approx([pid.Kc, pid.tau_i])
+
+    q, answer = posed("robustness_peak")
+    process = zc.Process(ct.tf([q.K], [q.tau, 1]), q.theta)
+    true = zc.margins(zc.PID(q.Kc, q.tau_i, dt=q.dt), process).gain
+    verdict = stock(9)["robustness_peak"].check(student_id, answer.right | {"margin": true})
+    assert "true gain margin" in verdict.diagnosis

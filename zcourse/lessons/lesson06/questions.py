@@ -1,5 +1,6 @@
 """Pulse transfer functions: deriving them, reading them back, and the stability of their loops."""
 
+import cmath
 import itertools
 import math
 from collections.abc import Callable, Sequence
@@ -61,6 +62,21 @@ def lag_pulse(q: Given) -> Transfer:
             "The dead time is in seconds. Count it in samples.": zc.zinv(
                 delayed(b[-1:], q.theta + 1), a, q.dt
             ),
+            "Divide the dead time by the sample time. You multiplied by it.": zc.zinv(
+                delayed(b[-1:], round(q.theta * q.dt) + 1), a, q.dt
+            ),
+            "Those are the coefficients of G(s). In z, the pole is exp(−Δt/τ).": zc.zinv(
+                delayed([q.K], N + 1), [q.tau, 1], q.dt
+            ),
+            "The dead time belongs in `b` alone. The output still depends on y[n − 1].": zc.zinv(
+                b, np.r_[1, np.zeros(N), a[1]], q.dt
+            ),
+            "The zeros of the delay go at the start of `b`, and not at its end.": zc.zinv(
+                b[::-1], a, q.dt
+            ),
+            "The input's weight is K(1 − a). You have K − a, so check your brackets.": zc.zinv(
+                delayed([q.K + a[1]], N + 1), a, q.dt
+            ),
             "The steady gain is wrong. Put z = 1 in your answer: it should give K.": zc.zinv(
                 delayed([q.K], N + 1), a, q.dt
             ),
@@ -71,7 +87,7 @@ def lag_pulse(q: Given) -> Transfer:
                 b, [1, -a[1]], q.dt
             ),
             "Your pole is outside the circle. A stable lag has a = exp(−Δt/τ), with "
-            "a minus.": with_pole(math.exp(q.dt / q.tau)),
+            "a minus, and the list `a` starts with 1.": with_pole(math.exp(q.dt / q.tau)),
             "The ratio in the exponent is upside down. The pole is exp(−Δt/τ).": with_pole(
                 math.exp(-q.tau / q.dt)
             ),
@@ -127,18 +143,44 @@ def jury_starts(q: Given) -> Parts:
     starts = _starts(q.c1, q.c2, q.c3)
     outside = int(np.sum(abs(np.roots([1, q.c1, q.c2, q.c3])) > 1))
 
-    def table(row: Array, sign: int) -> list[float]:
-        if len(row) == 1:
-            return [row[0]]
-        return [row[0], *table((row + sign * row[-1] / row[0] * row[::-1])[:-1], sign)]
-
     P = np.array([1, q.c1, q.c2, q.c3])
-    same_alpha, crossed = [P], [P]
-    for _ in range(3):
-        same_alpha.append((same_alpha[-1] - q.c3 * same_alpha[-1][::-1])[:-1])
-        row = crossed[-1]
-        crossed.append((row[0] * row - row[-1] * row[::-1])[:-1])
-    miscounts = {3 - outside: "That is how many are inside the circle."}
+
+    def table(step: Callable[[Array], Array], top: Array = P) -> list[Array]:
+        rows = [top]
+        while len(rows[-1]) > 1:
+            rows.append(step(rows[-1])[:-1])
+        return rows
+
+    def lower(row: Array) -> Array:
+        return row - row[-1] / row[0] * row[::-1]
+
+    rows = table(lower)
+    faulty = {
+        "Subtract α times the reversed row, so that the last entry vanishes.": table(
+            lambda row: 2 * row - lower(row)
+        ),
+        "Each row has its own α: its last entry divided by its first.": table(
+            lambda row: row - q.c3 * row[::-1]
+        ),
+        "You took the last entry for α. Divide it by the first, which is 1 only in "
+        "the top row.": table(lambda row: row - row[-1] * row[::-1]),
+        "That is another book's table, with scaled rows. Use α, as the lesson does.": table(
+            lambda row: row[0] * lower(row)
+        ),
+        "Your α is upside down. It is the last entry over the first.": table(
+            lambda row: row - row[0] / row[-1] * row[::-1]
+        ),
+        "You have rescaled your rows. Keep each one as it comes.": table(
+            lambda row: lower(row / row[0])
+        ),
+        "Your first row is reversed. Start with the highest power of z.": table(lower, P[::-1]),
+        "Subtract α times the reversed row. You have not reversed it.": table(
+            lambda row: row - row[-1] / row[0] * row
+        ),
+    }
+    recount = "Count the rows that start with a negative number. That count is not {}."
+    miscounts = {n: recount.format(n) for n in range(4) if n != outside}
+    miscounts[3 - outside] = "That is how many are inside the circle."
     changes = int(np.count_nonzero(np.diff(np.sign(starts))))
     if changes != outside:
         miscounts[changes] = "Count the negative starts, and not the changes of sign."
@@ -146,19 +188,17 @@ def jury_starts(q: Given) -> Parts:
         starts=Numbers(
             starts,
             {
-                "Subtract α times the reversed row, so that the last entry vanishes.": table(P, 1),
+                **{words: [row[0] for row in found] for words, found in faulty.items()},
                 "One row is missing. Go on until a single number is left.": starts[:3],
                 "Those are the coefficients of P. Give the first entry of each row of "
                 "its table.": P,
-                "Each row has its own α: its last entry divided by its first.": [
-                    row[0] for row in same_alpha
+                "Those are the last entries of the rows. Give the first of each.": [
+                    row[-1] for row in rows
                 ],
-                "That is another book's table, with scaled rows. Use α, as the lesson does.": [
-                    row[0] for row in crossed
+                "Those are the values of α. Give the first entry of each row.": [
+                    1,
+                    *(row[-1] / row[0] for row in rows[:3]),
                 ],
-                "Your first row is reversed. Start with the highest power of z.": table(
-                    P[::-1], -1
-                ),
                 "Include the first row, which is the polynomial itself.": starts[1:],
             },
             rtol=5e-3,
@@ -196,11 +236,21 @@ def late_integrator(q: Given) -> Expression:
             "That is the transform of the step response. One step of the recipe is left.": HG
             / (1 - 1 / z),
             "The sample time is missing. A longer pulse puts more into the tank.": HG / dt,
-            "The whole samples of dead time are missing.": HG * z**q.N,
+            **({"The whole samples of dead time are missing.": HG * z**q.N} if q.N > 1 else {}),
             "A delay is a negative power of z. Yours is an advance.": HG * z ** (2 * q.N),
             "Your HG has no pole at z = 1. Keep y[n] in the equation for y[n+1].": HG * (1 - 1 / z),
             "The older input is missing. It still acts for the first part of each sample.": ramp
             * (1 - f),
+            "The newer input is missing. It acts for the last part of each sample.": ramp * f / z,
+            "The newer input acts for only 1 − f of a sample, and not for all of it.": ramp
+            * (1 + f / z),
+            "f is a fraction of a sample, so the older input acts for the time f Δt.": ramp
+            * (dt - f + f / z)
+            / dt,
+            "An integrator has its pole at z = +1. Check the sign in the denominator.": HG
+            * (z - 1)
+            / (z + 1),
+            "That is G(z), the sampled impulse response. The hold is missing.": ramp / dt,
             "The two inputs add. Check the sign of the older one.": ramp * (1 - f - f / z),
             "The fraction is missing, and so is the sample that every held process needs.": ramp
             * z,
@@ -251,14 +301,19 @@ def process_behind(q: Given) -> Parts:
                 "Check the sign in the denominator of HG(1).": (q.b1 + q.b2) / (1 + q.a),
             },
         ),
-        tau=Number(
-            q._tau,
-            {
-                "Use the natural logarithm, `np.log`, and not the one to base 10.": q._tau
-                * math.log(10),
-                "That is in samples. Give τ in seconds.": q._tau / q.dt,
-                "The pole is exp(-Δt/τ). 1 - Δt/τ is only close to it.": q.dt / (1 - q.a),
-            },
+        tau=distinct(
+            Number(
+                q._tau,
+                {
+                    "Use the natural logarithm, `np.log`, and not the one to base 10.": q._tau
+                    * math.log(10),
+                    "Divide Δt by the logarithm. You multiplied by it.": q.dt**2 / q._tau,
+                    "Take the logarithm of the pole. You have divided Δt by the pole itself.": q.dt
+                    / q.a,
+                    "That is in samples. Give τ in seconds.": q._tau / q.dt,
+                    "The pole is exp(-Δt/τ). 1 - Δt/τ is only close to it.": q.dt / (1 - q.a),
+                },
+            )
         ),
         theta=distinct(
             Number(
@@ -270,6 +325,16 @@ def process_behind(q: Given) -> Parts:
                     "That counts the hold's sample as dead time, and leaves out the fraction.": q.m
                     * q.dt,
                     "You have found 1 − f, the share of the newer input.": (q.m - q._f) * q.dt,
+                    "N and f are both in samples. Multiply f by Δt too.": N * q.dt + q._f,
+                    "N and f are both in samples. Multiply N by Δt too.": N + q._f * q.dt,
+                    "There are two faults. N is m − 1, and you have found 1 − f in place of f.": (
+                        q.m + 1 - q._f
+                    )
+                    * q.dt,
+                    "That is in samples, and N is m − 1. Give θ in seconds.": q.m + q._f,
+                    "b1/K is 1 − a^(1−f). Subtract it from 1 before you take the logarithm.": q.m
+                    * q.dt
+                    + q._tau * math.log(q.b1 / q._K),
                     "That is the fraction alone. Add the whole samples.": q._f * q.dt,
                     "The weights do not share in proportion to f, and b1 belongs to 1 − f. Solve "
                     "b1 for f.": (N + q.b1 / (q.b1 + q.b2)) * q.dt,
@@ -317,12 +382,21 @@ def held_process(q: Given) -> Function:
         N, f = divmod(theta / dt, 1)
         return (1 - f) * right(u, K, tau, N * dt, dt) + f * right(u, K, tau, (N + 1) * dt, dt)
 
-    def weighted(weights: Callable[[float, float], list[float]]) -> Callable[..., Array]:
-        """The recursion, with b1 / K and b2 / K made from a and f."""
+    def weighted(
+        weights: Callable[[float, float], list[float]] = lambda a, f: [
+            1 - a ** (1 - f),
+            a ** (1 - f) - a,
+        ],
+        split: Callable[[float, float], tuple[float, float]] = lambda theta, dt: divmod(
+            theta / dt, 1
+        ),
+        memory: float = 1,
+    ) -> Callable[..., Array]:
+        """The recursion. b1 / K and b2 / K are made from a and f, and ``memory`` scales a y[n]."""
 
         def run(u: Sequence[float], K: float, tau: float, theta: float, dt: float) -> Array:
-            (N, f), a = divmod(theta / dt, 1), math.exp(-dt / tau)
-            return K * lfilter(delayed(weights(a, f), int(N) + 1), [1, -a], u)
+            (N, f), a = split(theta, dt), math.exp(-dt / tau)
+            return K * lfilter(delayed(weights(a, f), int(N) + 1), [1, -memory * a], u)
 
         return run
 
@@ -338,9 +412,8 @@ def held_process(q: Given) -> Function:
         right,
         cases,
         {
-            "You drop the fraction of a sample. Two inputs act in each step.": with_delay(
-                math.floor
-            ),
+            "You drop the fraction of a sample, or give both weights to one input. Two inputs "
+            "act in each step.": with_delay(math.floor),
             "Your two shares have changed places. The newer input acts for 1 - f of a sample.": (
                 with_delay(lambda samples: math.floor(samples) + -samples % 1)
             ),
@@ -366,6 +439,26 @@ def held_process(q: Given) -> Function:
             "b2 has the wrong sign. The two weights must add up to K(1 − a).": weighted(
                 lambda a, f: [1 - a ** (1 - f), a - a ** (1 - f)]
             ),
+            "You round N to the nearest whole number, which can make f negative. Round "
+            "it down.": weighted(
+                split=lambda theta, dt: (round(theta / dt), theta / dt - round(theta / dt))
+            ),
+            "Your f is in seconds. It must be a fraction of one sample.": weighted(split=divmod),
+            "Your f is the fraction of a second. Take the fraction of `theta / dt`.": weighted(
+                split=lambda theta, dt: (theta // dt, theta % 1)
+            ),
+            "The exponent needs brackets: `a ** (1 - f)`.": weighted(lambda a, f: [1 - a + f, -f]),
+            "The term a y[n] is missing. The output remembers its last value.": weighted(memory=0),
+            "The term a y[n] has the wrong sign. In the recursion it is added.": weighted(
+                memory=-1
+            ),
+            "You never use u[0]. Only an index below zero counts as no input.": lambda u, *rest: (
+                right([0, *u[1:]], *rest)
+            ),
+            "Your list starts at y[1], so it is one sample early. Start it with "
+            "y[0] = 0.": lambda u, *rest: right([*u, 0], *rest)[1:],
+            "Your list has one value too many. With y[0] in it, the loop needs "
+            "one pass fewer.": lambda u, *rest: right([*u, 0], *rest),
             "Your output is one sample late. Check which inputs make y[n+1].": with_delay(
                 lambda samples: samples + 1
             ),
@@ -404,6 +497,16 @@ def ultimate_formula(q: Given) -> Expression:
             "The numerator of HG is K(1 − a), and not K alone.": edge / q.K,
             "Check the sign of the term in a·c, in row 1 and in your quadratic.": 1 / (edge * gain),
             "That is where P(1) = 0, which only a negative gain reaches.": -(1 - a) / gain,
+            "Divide row 1 by its first entry before you use the triangle.": 1 / (a * gain),
+            "Divide by all of K(1 − a). Check your brackets.": edge / q.K * (1 - a),
+            "The last coefficient of P is Kc K(1 − a). Divide by K(1 − a), and "
+            "do not multiply.": edge * gain,
+            "Check the sign under the square root. The quadratic's last term is −1.": (
+                sp.sqrt(a**2 - 4) - a
+            )
+            / 2
+            / gain,
+            "The first entry of row 1 is 1 − c², and not 1 − c.": 1 / ((1 + a) * gain),
             "The process gain K is missing.": edge / (1 - a),
             "That root of the quadratic is negative. The gain is positive.": -1 / (edge * gain),
         },
@@ -433,8 +536,8 @@ def _fastest(q: Given) -> tuple[float, float]:
         "`zc.zoh`. For a trial gain, print `abs(ct.feedback(Kc * HG).poles())`.",
         lambda q: (
             f"Below a gain of {1 / q.K:.3g} your loop is unstable. Raise the gain from there in "
-            f"small steps. The best place is near z = {_fastest(q)[0]:.2f}, where the "
-            f"branches meet."
+            f"small steps. The poles are smallest where the two branches meet, near "
+            f"z = {_fastest(q)[0]:.2f}."
         ),
     ],
 )
@@ -444,18 +547,31 @@ def reactor_gain(q: Given) -> Design:
     best = _fastest(q)[1]
 
     def assess(Kc: float) -> Findings:
-        hint = (
-            "A real pole is still too far to the right. Follow it along the root locus."
-            if Kc < best
-            else "The gain is too high. The poles met, left the real axis and moved outwards again."
-        )
+        if Kc < 0:
+            hint = "The gain must be positive. K is positive, though the pole is unstable."
+        elif Kc * q.K <= 1 + 1e-3:
+            hint = "The gain is too low. At K Kc = 1 the unstable pole only reaches z = 1."
+        else:
+            hint = (
+                "The gain is too low. A real pole is still too far to the right."
+                if Kc < best
+                else "The gain is too high. The poles met, left the real axis and moved outwards."
+            ) + (
+                " If you find smaller poles than this check does, make sure that your process has "
+                "τs − 1, and its dead time."
+            )
         size = abs(closed_loop_poles(HG, Kc)).max()
         return [stable(HG, Kc, hint), at_most("largest pole size", size, q.radius, hint)]
 
     return Design(
         1.03 * best,
         assess,
-        {"too far to the right": 0.7 * best, "left the real axis": 1.5 * best},
+        {
+            "must be positive": -best,
+            "only reaches z = 1": 1 / q.K,
+            "too far to the right": 0.9 * best,
+            "left the real axis": 1.5 * best,
+        },
         within=(-1e4, 1e4),
     )
 
@@ -498,23 +614,39 @@ def split_dead_time(q: Given) -> Parts:
                 {
                     "That is 1 − f, the part of the sample that comes after the dead time.": 1 - f,
                     "That is in seconds. Give it as a fraction of one sample.": f * q.dt,
+                    "That is the fraction of a second. Divide θ by Δt before you split it.": q.theta
+                    % 1,
+                    "f is never negative. Round N down.": f - 1,
                     "That is the whole dead time, in samples. Subtract N.": N + f,
                 },
             )
         ),
-        first=Number(
-            q.K * (1 - a ** (1 - f)),
-            {
-                "That is after a whole sample. The step has acted for only a part of one.": q.K
-                * (1 - a),
-                "The step has acted for 1 − f of a sample, and not for f.": q.K * (1 - a**f),
-                "The output rises along an exponential, and not along a straight line.": q.K
-                * (1 - a)
-                * (1 - f),
-                "That is b2. The first sample is the first coefficient of the numerator.": q.K
-                * (a ** (1 - f) - a),
-                "That is the gap that is left. Give the output.": q.K * a ** (1 - f),
-            },
+        first=distinct(
+            Number(
+                q.K * (1 - a ** (1 - f)),
+                {
+                    "That is after a whole sample. The step has acted for only a part of one.": q.K
+                    * (1 - a),
+                    "The step has acted for 1 − f of a sample, and not for f.": q.K * (1 - a**f),
+                    "The output rises along an exponential, and not along a straight line.": q.K
+                    * (1 - a)
+                    * (1 - f),
+                    "That is b2. The first sample is the first coefficient of the numerator.": q.K
+                    * (a ** (1 - f) - a),
+                    "That is the number of the sample. Give the value of y there.": N + 1,
+                    "That is the time of the sample. Give the value of y there.": (N + 1) * q.dt,
+                    "That is the sample after it. The output moves as soon as "
+                    "the step arrives.": q.K * (1 - a ** (2 - f)),
+                    "Count the time from when the step reaches the process, and not from "
+                    "t = 0.": q.K * (1 - a ** (N + 1)),
+                    "That follows from an f in seconds. Use the fraction of a sample.": q.K
+                    * (1 - a ** (1 - f * q.dt)),
+                    "That follows from splitting θ itself. Split θ/Δt.": q.K
+                    * (1 - a ** (1 - q.theta % 1)),
+                    "The exponent needs brackets: `a ** (1 - f)`.": q.K * (1 - a + f),
+                    "That is the gap that is left. Give the output.": q.K * a ** (1 - f),
+                },
+            )
         ),
     )
 
@@ -542,30 +674,54 @@ def extra_sampler(q: Given) -> Parts:
 
     sampled = rise * (1 - a)
     return Parts(
-        joined=Number(
-            joined(2),
-            {
-                "That is the product of two pulse transfer functions. With no sampler, "
-                "multiply in s.": sampled,
-                "That is y[1]. The question asks for t = 2Δt.": joined(1),
-                "That is the response to one pulse. The input stays at 1.": joined(2) - joined(1),
-                "That is the response to an impulse. Divide by s once more, for the step.": q.K
-                * (1 - a**2),
-                "That is the output of the integrator. It still has to pass through the lag.": 2
-                * rise,
-            },
+        joined=distinct(
+            Number(
+                joined(2),
+                {
+                    "That is the product of two pulse transfer functions. With no sampler, "
+                    "multiply in s.": sampled,
+                    "That is y[1]. The question asks for t = 2Δt.": joined(1),
+                    "That is y[3]. The first sample is y[0], at t = 0.": joined(3),
+                    "That multiplies two step responses. Multiply the transfer functions in s, "
+                    "and then find the step response.": 2 * rise * (1 - a**2),
+                    "The exponential is missing. It has not died away by t = 2Δt.": 2 * rise
+                    - q.K * q.tau,
+                    "A lag follows a ramp from below. Check the signs of your partial fractions.": 4
+                    * rise
+                    - joined(2),
+                    "Check the sign of the exponential. Your y must be zero at t = 0.": joined(2)
+                    - 2 * q.K * q.tau * a**2,
+                    "Two of your partial fractions lack the factor τ.": 2 * rise - q.K * (1 - a**2),
+                    "That is the response to one pulse. The input stays at 1.": joined(2)
+                    - joined(1),
+                    "That is the response to an impulse. Divide by s once more, for the step.": q.K
+                    * (1 - a**2),
+                    "That is the output of the integrator. It still has to pass through the lag.": 2
+                    * rise,
+                },
+            )
         ),
-        sampled=Number(
-            sampled,
-            {
-                "That is the chain with no sampler. Here the lag receives a staircase.": joined(2),
-                "That is y[3]. During the first sample the lag still receives zero.": sampled
-                * (2 + a),
-                "That is y[1]. By n = 2 the lag has had one sample of input.": 0,
-                "That multiplies two step responses. Multiply the transfer functions.": 2
-                * rise
-                * (1 - a**2),
-            },
+        sampled=distinct(
+            Number(
+                sampled,
+                {
+                    "That is the chain with no sampler. Here the lag receives a staircase.": joined(
+                        2
+                    ),
+                    "That is y[3]. During the first sample the lag still receives zero.": sampled
+                    * (2 + a),
+                    "That is what the lag receives in the second sample. Give its output.": rise,
+                    "That uses the integrator's value at n = 2. A hold keeps the value from the "
+                    "start of the sample.": 2 * sampled,
+                    "The lag receives zero during the first sample, so it rises for only one.": rise
+                    * (1 - a**2),
+                    "The input's weight is 1 − a, and not a.": rise * a,
+                    "That is y[1]. By n = 2 the lag has had one sample of input.": 0,
+                    "That multiplies two step responses. Multiply the transfer functions.": 2
+                    * rise
+                    * (1 - a**2),
+                },
+            )
         ),
     )
 
@@ -600,6 +756,8 @@ def ramp_following(q: Given) -> Parts:
                 constant,
                 {
                     "That is per sample. Divide by the sample time.": constant * q.dt,
+                    "The factor 1 − z⁻¹ cancels the controller's denominator. Cancel it before you "
+                    "put z = 1.": 0,
                     "That is the process alone. L includes the controller.": q.K,
                     "That is the controller alone. L includes the process.": constant / q.K,
                     "HG(1) has a denominator too. Its value is the steady gain of the "
@@ -611,26 +769,40 @@ def ramp_following(q: Given) -> Parts:
                 },
             )
         ),
-        error=Number(
-            error,
-            {
-                "That is for a ramp of slope 1. Use your own slope.": 1 / constant,
-                "The 1 + belongs to the formula for a step. This is a ramp.": q.slope
-                / (1 + constant),
-                "One integrator removes the error for a step, but not for a ramp.": 0,
-                "`slope` is per second, so the constant must be per second too.": error / q.dt,
-                "A larger constant gives a smaller error. Divide by it.": q.slope * constant,
-            },
+        error=distinct(
+            Number(
+                error,
+                {
+                    "That is for a ramp of slope 1. Use your own slope.": 1 / constant,
+                    "The 1 + belongs to the formula for a step. This is a ramp.": q.slope
+                    / (1 + constant),
+                    "One integrator removes the error for a step, but not for a ramp.": 0,
+                    "`slope` is per second, so the constant must be per second too.": error / q.dt,
+                    "That is upside down. The error is the slope divided by the constant.": 1
+                    / error,
+                    "A steeper ramp gives a larger error. Multiply by the slope.": 1
+                    / (constant * q.slope),
+                    "That follows from K(1 − a) in the constant, where the "
+                    "steady gain belongs.": error / (1 - a),
+                    "That follows from leaving `g1` out of the constant.": error
+                    * (q.g0 + q.g1)
+                    / q.g0,
+                    "A larger constant gives a smaller error. Divide by it.": q.slope * constant,
+                },
+            )
         ),
     )
 
 
-def _crossing(q: Given) -> complex:
-    """Where the spiral meets the locus, whose complex part is the line Re z = a / 2."""
-    direction = complex(-q.zeta / math.sqrt(1 - q.zeta**2), 1)
-    real = math.exp(-q.dt / q.tau) / 2
-    angle = brentq(lambda phi: np.exp(direction * phi).real - real, 0, math.pi / 2)
-    return complex(np.exp(direction * angle))
+def _crossing(q: Given, zeta: float, N: int = 1) -> complex:
+    """Where a spiral meets the locus, on which z^N (a - z) is real, for N samples of dead time."""
+    a, direction = math.exp(-q.dt / q.tau), complex(-zeta / math.sqrt(1 - zeta**2), 1)
+
+    def off_locus(angle: float) -> float:
+        z = cmath.exp(direction * angle)
+        return (z**N * (a - z)).imag
+
+    return cmath.exp(direction * brentq(off_locus, 1e-6, math.pi / (N + 1)))
 
 
 @question(
@@ -641,15 +813,16 @@ def _crossing(q: Given) -> complex:
         r"Write $P(z)$, which is a quadratic. For a trial gain, find a root and take it back to "
         r"$s = \ln z/\Delta t$. More gain gives less damping.",
         lambda q: (
-            f"Your locus meets the spiral at the radius {abs(_crossing(q)):.3f}. The last "
+            f"Your locus meets the spiral at the radius {abs(_crossing(q, q.zeta)):.3f}. The last "
             f"coefficient of $P$ is the product of its two roots."
         ),
     ],
 )
 def gain_on_spiral(q: Given) -> Number:
     """A gain for a given damping."""
-    a, radius = math.exp(-q.dt / q.tau), abs(_crossing(q))
-    b1 = q.K * (1 - a)
+    a, radius = math.exp(-q.dt / q.tau), abs(_crossing(q, q.zeta))
+    b1, late = q.K * (1 - a), _crossing(q, q.zeta, N=2)
+    flat = _crossing(q, q.zeta / math.hypot(1, q.zeta))
     return distinct(
         Number(
             radius**2 / b1,
@@ -663,6 +836,18 @@ def gain_on_spiral(q: Given) -> Number:
                 ** 2
                 / b1,
                 "That is the last coefficient of P. Now solve for Kc.": radius**2,
+                "ζ is not the radius of the poles. Take them back to s, or use the spiral.": q.zeta
+                ** 2
+                / b1,
+                "1 − ζ is not the radius of the poles. Use the spiral.": (1 - q.zeta) ** 2 / b1,
+                "You have left out √(1 − ζ²). Divide −Re(s) by |s|, and not by Im(s).": abs(flat)
+                ** 2
+                / b1,
+                "That is for two samples of dead time. With one, P is a quadratic.": abs(
+                    late**2 * (a - late)
+                )
+                / b1,
+                "The numerator of HG is K(1 − a), and not K alone.": radius**2 / q.K,
                 "That is K times the gain.": radius**2 / (1 - a),
             },
             rtol=0.01,

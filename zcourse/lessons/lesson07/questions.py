@@ -86,6 +86,18 @@ def three_outputs(q: Given) -> Numbers:
             + integral * ((q.tau_i / q.dt) ** 2 - 1),
             "Each rectangle has the width Δt. Multiply the sum by it.": u
             + integral * (1 / q.dt - 1),
+            "Each sum holds only the errors so far. You have used all three each time.": u
+            - integral
+            + integral[-1],
+            "The last change is e[2] − e[1]. You have used e[0].": u + [0, 0, D[1]],
+            "The D term is missing.": u - D,
+            "The I term is missing.": u - integral,
+            "The slope is the change divided by Δt. You have not divided.": u + D * (q.dt - 1),
+            "The sum is divided by τI. You multiplied by it.": u + integral * (q.tau_i**2 - 1),
+            "The error before n = 0 is zero. In Python, `errors[-1]` is the last one instead.": u
+            - [q.Kc * q.tau_d / q.dt * e[-1], 0, 0],
+            "The sum in u[2] holds all three errors. You have left out e[0].": u
+            - [0, 0, integral[0]],
             "The sum includes the newest error.": u - q.Kc * q.dt / q.tau_i * e,
             "The error before n = 0 is zero, so D acts at the first sample too.": u
             - [q.Kc * q.tau_d / q.dt * e[0], 0, 0],
@@ -136,6 +148,23 @@ def trapezoid_pid(q: Given) -> Transfer:
             "A trapezoid adds its two errors. Check the sign of its share in b1.": zc.zinv(
                 pad(b, 3) - [0, 2 * q.Kc * half, 0], a, q.dt
             ),
+            "That is a rectangle as high as the last error. A trapezoid uses the "
+            "newest too.": zc.zinv(pad(b, 3) + q.Kc * half * np.array([-1, 1, 0]), a, q.dt),
+            "The last term of (1 − z⁻¹)² has a plus sign. Check b2.": zc.zinv(
+                b * [1, 1, -1], a, q.dt
+            ),
+            "The middle term of (1 − z⁻¹)² is −2z⁻¹. Check its sign in b1.": zc.zinv(
+                pad(b, 3) + [0, 4 * q.Kc * slope, 0], a, q.dt
+            ),
+            "In b0, the trapezoid has the weight Δt/(2τI). You have lost the 2.": zc.zinv(
+                pad(b, 3) + [q.Kc * half, 0, 0], a, q.dt
+            ),
+            "The D term is missing.": zc.PID(q.Kc, q.tau_i, dt=q.dt, integral="trapezoidal").tf(),
+            "You have divided by 1 − z⁻¹ twice. Once turns the move into u.": zc.zinv(
+                b, [1, -2, 1], q.dt
+            ),
+            "The weight of each half is Δt/(2τI). You multiplied by τI, so check your "
+            "brackets.": zc.PID(q.Kc, 1 / q.tau_i, q.tau_d, dt=q.dt, integral="trapezoidal").tf(),
             "Half of the trapezoid is missing. It has a share in b1 as well as in b0.": zc.zinv(
                 pad(b, 3) - [0, q.Kc * half, 0], a, q.dt
             ),
@@ -169,15 +198,20 @@ def trapezoid_pid(q: Given) -> Transfer:
 def future_samples(q: Given) -> Number:
     """Can it be built?"""
     missing = q.k - q.j
+    faults = {  # where two give one count, the later is named
+        q.k + 2: "That is the longest delay in the denominator. Only the newest terms matter.",
+        q.j: "That is the delay of the numerator alone. Compare it with that of the denominator.",
+        missing - 1: "You compared the denominator with the older term on top. Use the newest.",
+        missing + 2: "You used the older term of the denominator. Use the newest.",
+        q.k: "First cancel the powers of z⁻¹ that top and bottom share.",
+        0: "It cannot be built as it stands. Write the difference equation: its newest error is "
+        "newer than its newest u.",
+        missing + 1: "That is more than you need. Compare the newest term on each side, and "
+        "remember that u[n] may use e[n].",
+        -missing: "That is the power of z⁻¹ that is left on top. How much delay cancels it?",
+    }
     return Number(
-        missing,
-        {
-            "First cancel the powers of z⁻¹ that top and bottom share.": q.k,
-            "Write the difference equation. Is its newest error newer than its newest u?": 0,
-            "That is more than you need. Compare the newest term on each side, and remember that "
-            "u[n] may use e[n].": missing + 1,
-        },
-        count=True,
+        missing, {w: count for count, w in faults.items() if count != missing}, count=True
     )
 
 
@@ -206,6 +240,18 @@ def _firmware(q: Given, rng: np.random.RandomState) -> dict[str, float]:
 )
 def hidden_settings(q: Given) -> Parts:
     """Read the settings from the code."""
+    trapezoidal = q._Kc * (1 + q.dt / (2 * q._tau_i))
+    wrong_gains = {
+        "b0": q.b0,
+        "−b1": -q.b1,
+        "−b1 − b2": -q.b1 - q.b2,
+        "b0 − b2": q.b0 - q.b2,
+        "b1 + 2 b2": -q._Kc,
+        "the trapezoidal gain": trapezoidal,
+    }
+    ratios = {
+        f"That follows from taking {name} for Kc.": Kc / q._Kc for name, Kc in wrong_gains.items()
+    }
     return Parts(
         Kc=distinct(
             Number(
@@ -218,6 +264,9 @@ def hidden_settings(q: Given) -> Parts:
                     "In the sum of the three, P and D cancel. That is the share of I.": q.b0
                     + q.b1
                     + q.b2,
+                    "b1 is −Kc − 2 b2, so b1 + 2 b2 is minus the gain.": -q._Kc,
+                    "That is the gain with a trapezoidal integral. "
+                    "Use rectangles here.": trapezoidal,
                     "b1 holds twice the share of D, as well as P.": -q.b1,
                 },
             )
@@ -229,8 +278,7 @@ def hidden_settings(q: Given) -> Parts:
                     "That is the integral time in samples. Give it in seconds.": q._tau_i / q.dt,
                     "The three coefficients add up to Kc Δt/τI. You have left out Kc.": q._tau_i
                     / q._Kc,
-                    "You have used b0 for Kc. Find Kc first.": q.b0 * q._tau_i / q._Kc,
-                    "You have used −b1 for Kc, but b1 holds D too.": -q.b1 * q._tau_i / q._Kc,
+                    **{words: q._tau_i * ratio for words, ratio in ratios.items()},
                     "That is the sum of the coefficients, Kc Δt/τI. Solve it for τI.": q.b0
                     + q.b1
                     + q.b2,
@@ -244,8 +292,7 @@ def hidden_settings(q: Given) -> Parts:
                 q._tau_d,
                 {
                     "That is the derivative time in samples. Give it in seconds.": q._tau_d / q.dt,
-                    "b0 is not Kc. Find Kc first, and divide by that.": q.b2 / q.b0 * q.dt,
-                    "−b1 is not Kc. Find Kc first, and divide by that.": -q.b2 / q.b1 * q.dt,
+                    **{words: q._tau_d / ratio for words, ratio in ratios.items()},
                     "b2 is Kc τD/Δt, so multiply by the sample time. You divided by it.": q._tau_d
                     / q.dt**2,
                     "That is b2, which is Kc τD/Δt. Solve it for τD.": q.b2,
@@ -296,6 +343,19 @@ def stalled_error(q: Given) -> Number:
                 "P gives no move while the error is steady. Leave it out of the move.": q.step
                 / 2
                 / (q.Kc * (1 + q.dt / q.tau_i)),
+                "A steady error gives no P move, and rounding starts at half a step.": q.step
+                / (q.Kc * (1 + q.dt / q.tau_i)),
+                "That is the move for an error of 1 °C. Which error makes it half a step?": q.Kc
+                * q.dt
+                / q.tau_i,
+                "Divide half a step by the move for 1 °C. You multiplied by it.": q.step
+                / 2
+                * q.Kc
+                * q.dt
+                / q.tau_i,
+                "Half a step is enough to move the valve, and the move has the factor Kc.": 2
+                * error
+                * q.Kc,
                 "The move in one sample depends on the sample time too.": error * q.dt,
             },
         )
@@ -391,6 +451,26 @@ def velocity_pid(q: Given) -> Function:
             "In the second difference, e[n-2] has a plus sign.": moving_by(
                 lambda i, d: [1 + i + d, -1 - 2 * d, -d]
             ),
+            "You shift the errors before you work out the move. Shift them after it.": moving_by(
+                lambda i, d: [i - d, d]
+            ),
+            "Your I term uses the change in the error. In a move it uses the error "
+            "itself.": moving_by(lambda i, d: [1 + i + d, -1 - i - 2 * d, d]),
+            "Your move has a sum of errors in it. It needs only "
+            "the newest one.": lambda e, Kc, tau_i, tau_d, dt, start: (
+                _outputs(e, Kc, tau_i, tau_d, dt, start)
+                + Kc * dt / tau_i * np.cumsum(np.cumsum(e) - e)
+            ),
+            "You store u before you add the move, so each output is one sample late.": lambda *a: (
+                np.r_[a[-1], _outputs(*a)[:-1]]
+            ),
+            "You start with e[0] as the past errors. Before n = 0 "
+            "they were zero.": lambda e, Kc, tau_i, tau_d, dt, start: (
+                _outputs(e, Kc, tau_i, tau_d, dt, start)
+                - Kc * e[0] * (1 + tau_d / dt * (np.arange(len(e)) == 0))
+            ),
+            "Your loop starts at n = 2. The first two outputs are wanted too, with zeros for "
+            "the errors before n = 0.": lambda *a: a[-1] + _outputs(*a)[2:] - _outputs(*a)[1],
             "Your P term uses the error itself. In a move it uses the change.": moving_by(
                 lambda i, d: [1 + i + d, -2 * d, d]
             ),
@@ -419,16 +499,46 @@ def velocity_pid(q: Given) -> Function:
 def cancelling_pid(q: Given) -> Design:
     """Put the zeros to work."""
     process = zc.Process(ct.tf([q.K], np.convolve([q.tau1, 1], [q.tau2, 1])), q.theta)
+    # A zero at z = exp(-Δt/τ) is the backward-difference form of (1 + lead s).
+    lead1, lead2 = (q.dt / math.expm1(q.dt / tau) for tau in (q.tau1, q.tau2))
+    tau_i, tau_d = lead1 + lead2, lead1 * lead2 / (lead1 + lead2)
+    poles = np.sort(np.exp(-q.dt / np.array([q.tau1, q.tau2])))
+
+    def why_not_placed(design: dict[str, float]) -> str:
+        """The first of these whose times the design has."""
+        faults = {
+            "Your two times have changed places.": {"tau_i": tau_d, "tau_d": tau_i},
+            "τ1 + τ2 is the integral time for an analogue PID. Work in z.": {
+                "tau_i": q.tau1 + q.tau2
+            },
+            "You took the two time constants for τI and τD. Each setting depends on both poles.": {
+                "tau_i": q.tau1,
+                "tau_d": q.tau2,
+            },
+            "Your times are in samples. Give seconds.": {
+                "tau_i": tau_i / q.dt,
+                "tau_d": tau_d / q.dt,
+            },
+            "Your tau_i is right, so check tau_d.": {"tau_i": tau_i},
+            "Your tau_d is right, so check tau_i.": {"tau_d": tau_d},
+            "You took b0 for Kc when you read the times from the coefficients.": {
+                "tau_i": q.dt / np.prod(1 - poles)
+            },
+            "Multiply out the two factors with those poles, and read tau_i and tau_d from the "
+            "coefficients.": {},
+        }
+        return next(
+            words
+            for words, times in faults.items()
+            if all(math.isclose(design[name], x, rel_tol=5e-3) for name, x in times.items())
+        )
 
     def assess(design: dict[str, float]) -> Findings:
         pid = zc.PID(design["Kc"], design["tau_i"], design["tau_d"], dt=q.dt)
         run = zc.simulate(process, pid, 150 * q.dt, points=20)
         zeros = np.sort(np.roots(zc.coefficients(pid.tf())[0]))
-        poles = np.sort(np.exp(-q.dt / np.array([q.tau1, q.tau2])))
         placed = len(zeros) == 2 and (abs(zeros - poles) <= 0.03 * (1 - poles)).all()
-        missed = "Your zeros are not on the poles of the process. Set tau_i and tau_d first."
-        if not placed and math.isclose(design["tau_i"], q.tau1 + q.tau2, rel_tol=1e-3):
-            missed += " τ1 + τ2 is the integral time for an analogue PID. Work in z."
+        missed = f"Your zeros are not on the poles of the process. {why_not_placed(design)}"
         if q.K * pid.Kc < 0:
             cause = "Kc has the wrong sign."
         else:
@@ -450,9 +560,7 @@ def cancelling_pid(q: Given) -> Design:
             run,
         ]
 
-    # A zero at z = exp(-Δt/τ) is the backward-difference form of (1 + lead s).
-    lead1, lead2 = (q.dt / math.expm1(q.dt / tau) for tau in (q.tau1, q.tau2))
-    times = {"tau_i": lead1 + lead2, "tau_d": lead1 * lead2 / (lead1 + lead2)}
+    times = {"tau_i": tau_i, "tau_d": tau_d}
     Kc = 0.147 * times["tau_i"] / (q.K * q.dt)
     return Design(
         {"Kc": Kc, **times},
@@ -460,6 +568,8 @@ def cancelling_pid(q: Given) -> Design:
         {
             "gain is too high": {"Kc": 1.5 * Kc, **times},
             "for an analogue PID": {"Kc": 2 * Kc, **times, "tau_i": q.tau1 + q.tau2},
+            "two time constants": {"Kc": 3 * Kc, "tau_i": q.tau1, "tau_d": q.tau2},
+            "so check tau_d": {"Kc": 0.5 * Kc, **times, "tau_d": 0},
             "gain is too low": {"Kc": 0.6 * Kc, **times},
             "not on the poles": {"Kc": Kc, "tau_i": 0.6 * times["tau_i"], "tau_d": times["tau_d"]},
         },

@@ -1,5 +1,6 @@
 """PID for a real plant: units, kick, bumpless transfer, windup, and faults seen in a log."""
 
+import itertools
 import math
 from functools import partial
 from typing import Any
@@ -54,6 +55,8 @@ def engineering_gain(q: Given) -> Number:
                 "That is the change in mA for an error of the whole span. Divide by the "
                 "span in °C.": q.gain * 16,
                 "Multiply by the dimensionless gain. You divided by it.": Kc / q.gain**2,
+                "Put brackets round `high - low`.": q.gain * 16 / q.high - q.low,
+                "Put brackets round each span.": q.gain * 20 - 4 / q.high - q.low,
                 "The 4 mA belongs to the bias. A gain links only changes.": Kc + 4,
                 "A span is the top of a range minus its bottom. Neither range starts "
                 "at zero.": q.gain * 20 / q.high,
@@ -103,6 +106,11 @@ def kick_sizes(q: Given) -> Parts:
                 "That is the D term alone. P and I move too.": plain - P - dI,
                 "The derivative acts on the error, which has just jumped. D is missing.": P + dI,
                 "D has the weight τD/Δt. You multiplied by the sample time.": P + dI + D * q.dt**2,
+                "Kc multiplies all three terms, not only the first.": P + (dI + D) / q.Kc,
+                "The sum has the weight Δt/τI. You have left out the sample time.": P
+                + dI / q.dt
+                + D,
+                "The P term is missing.": plain - P,
                 "The sum already includes this sample's error.": plain - dI,
                 "The slope is the change in error divided by the sample time.": P * q.tau_d
                 + P
@@ -117,6 +125,11 @@ def kick_sizes(q: Given) -> Parts:
                 "That has no filter. The filter lowers the first value of D.": plain,
                 "τf/(τf + Δt) is the weight of the old D, which is zero. Find the weight of "
                 "the change.": P + dI + D * q.tau_f / (q.tau_f + q.dt),
+                "The filtered D has the factor Kc too.": P + dI + (filtered - P - dI) / q.Kc,
+                "Divide by all of τf + Δt. Check your brackets.": P
+                + dI
+                + P * q.tau_d / q.tau_f
+                + q.dt,
                 "The filter acts on D alone.": plain * q.dt / (q.tau_f + q.dt),
                 "That is the continuous filter's kick. Use the difference equation.": P
                 + dI
@@ -131,6 +144,10 @@ def kick_sizes(q: Given) -> Parts:
                 "The measurement has not moved yet, so D is still zero.": gentle + D,
                 "D acts on the measurement alone, so no part of the step reaches it.": gentle
                 + q.beta * D,
+                "D is zero, but P and I still act on the step.": 0,
+                "That is the I term alone. P sees the part w_P of the step.": dI,
+                "The weight belongs in P. You have put it in the sum.": P + q.beta * dI,
+                "D acts on the change in y, and not in r. That change is still zero.": gentle - D,
                 "That is the P term alone. The sum moves too.": q.beta * P,
             },
         ),
@@ -178,6 +195,14 @@ def handover(q: Given) -> Parts:
                     "Subtract the P term, which is Kc times the error.": q.manual
                     - q.bias
                     - q.e_last,
+                    "At the last sample in manual, P acts on `e_last`, and "
+                    "not on `e_next`.": q.manual - q.bias - q.Kc * q.e_next,
+                    "That is one sample of ordinary summing. In manual, I is set to make u equal "
+                    "the operator's value.": dI * q.e_last / q.e_next,
+                    "That is I at the first sample in automatic. Give it "
+                    "one sample earlier.": integral + dI,
+                    "In manual, I is simply set. Nothing is taken off for "
+                    "this sample's error.": integral - dI * q.e_last / q.e_next,
                     "That is the sum of errors. Give the I term, in per cent.": integral
                     * q.tau_i
                     / (q.Kc * q.dt),
@@ -198,6 +223,19 @@ def handover(q: Given) -> Parts:
                     "The output is bias + P + I. The bias is missing.": u - q.bias,
                     "The operator's value already holds the old P term. Add only the "
                     "change in P.": u + q.Kc * q.e_last,
+                    "The bias is counted twice. The operator's value already holds it.": u + q.bias,
+                    "The output is bias + P + I. The P term is missing.": u - q.Kc * q.e_next,
+                    "The I term grows by Kc Δt/τI times the error. You have left out Kc.": u
+                    - dI
+                    + dI / q.Kc,
+                    "Your I is already a term in per cent. Do not multiply it by Kc Δt/τI again.": u
+                    + integral * (dI / q.e_next - 1),
+                    "The operator's value does not replace the bias. It is already inside I.": u
+                    + q.manual
+                    - q.bias,
+                    "The I term grows by Kc Δt/τI times the error. You have left out Δt.": u
+                    - dI
+                    + dI / q.dt,
                     "The new error joins the sum in this very sample.": u - dI,
                     "The error has changed since the last sample, and so has P.": q.manual + dI,
                 },
@@ -243,27 +281,44 @@ def back_calculation(q: Given) -> Parts:
 
     error = giving(100)
     printed = error - 2 * (100 - q.bias) / (q.Kc * (1 + on_sum + on_change))
-    return Parts(
-        error=Number(
+    weights = 1 + on_sum + on_change
+    of_sum, of_last = on_sum * q.total / weights, on_change * q.e_last / weights
+    errors = distinct(
+        Number(
             error,
             {
                 "That is the student's formula. Put your error back in: does it "
                 "give 100 %?": printed,
+                "You changed the sign of the term in `total`, which was right.": printed
+                + 2 * of_sum,
+                "You changed the sign of the term in the last error, which was right.": printed
+                - 2 * of_last,
                 "The bias supplies part of the 100 % already.": giving(100 + q.bias),
-                "The term in the last error is missing.": giving(100, 0),
-                "The new error is in the sum and in D too. Divide by all three of its "
-                "weights.": error * (1 + on_sum + on_change),
-                "The earlier errors in `total` supply part of the output already.": error
-                + on_sum * q.total / (1 + on_sum + on_change),
-                "Check the sign of the term in the last error.": giving(100, -q.e_last),
+                "Divide 100 − bias by Kc.": giving(q.bias + q.Kc * (100 - q.bias)),
+                "The term in the last error is missing.": error - of_last,
+                "The new error is in the sum and in D too. Divide by all three "
+                "of its weights.": error * weights,
+                "The earlier errors in `total` supply part of the output already.": error + of_sum,
+                "Check the sign of the term in `total`.": error + 2 * of_sum,
+                "Check the sign of the term in the last error.": error - 2 * of_last,
+                "The last error is `e_last`. You have used `e_now`.": giving(100, q.e_now),
             },
-        ),
+        )
+    )
+    return Parts(
+        error=errors,
         printed_v=distinct(
             Number(
                 output(printed, q.e_last, q.total),
                 {
                     "That is what the right formula gives. Try the student's one.": 100,
                     "That is the student's error. What output does it give?": printed,
+                    "That is v for `e_now`. Use the error from the student's formula.": output(
+                        q.e_now, q.e_last, q.total
+                    ),
+                    "The student's error joins the sum too.": output(
+                        printed, q.e_last, q.total - printed
+                    ),
                     "That is v minus the bias. Add the bias.": q.bias - 100,
                     "That is the output after clipping. Give v itself, which may be negative.": 0,
                 },
@@ -287,6 +342,19 @@ def back_calculation(q: Given) -> Parts:
                     "`e_next` joins the sum too.": output(
                         q.e_next, error, q.total + error - q.e_next
                     ),
+                    "That keeps the error from the student's formula. Use the right one.": output(
+                        q.e_next, printed, q.total + printed
+                    ),
+                    "Neither the sum nor the last error has moved on. Both take "
+                    "the back-calculated "
+                    "error.": output(q.e_next, q.e_last, q.total),
+                    **{
+                        f"This follows from the first part. {words}": output(
+                            q.e_next, e, q.total + e
+                        )
+                        for words, e in errors.mistakes.items()
+                        if e != printed
+                    },
                     "That is the limit. Give v itself, with no clipping.": 100,
                     "The back-calculated error does join the sum.": output(
                         q.e_next, error, q.total
@@ -375,7 +443,8 @@ def _moves(
     low: float,
     high: float,
 ) -> list[float]:
-    """The sheet's loop under one of the PID's own methods, or under a student's faulty rule."""
+    """The sheet's loop under one of the PID's own methods, or with the faults in ``rule``."""
+    faults = rule.split()
     own = rule in ("suspend", "none", "limit")
     pid = zc.PID(
         Kc, tau_i, dt=1, bias=bias, limits=(low, high), anti_windup=rule if own else "none"
@@ -383,7 +452,7 @@ def _moves(
     y, total, moves = 0.0, 0.0, []
     for r in setpoints:
         e = r - y
-        wanted = bias + Kc * (e + (total + e * (rule != "late")) / tau_i)
+        wanted = bias + Kc * (e + (total + e * ("late" not in faults)) / tau_i)
         u = pid.step(r, y) if own else min(max(wanted, low), high)
         pushed = (wanted - u) * Kc * e > 0
         skip = {
@@ -392,12 +461,15 @@ def _moves(
             "always": wanted != u,
             "bottom": pushed and wanted < low,
             "reversed": (wanted - u) * Kc * e < 0,
-        }.get(rule, pushed)
+            "sum": (wanted - u) * Kc * (total + e) > 0,
+        }.get(faults[0], pushed)
+        if skip and rule == "subtracted":
+            total -= e
         total = 0.0 if skip and rule == "clear" else total if skip else total + e
-        if rule == "again":
+        if "again" in faults:
             u = min(max(bias + Kc * (e + total / tau_i), low), high)
         moves.append(wanted if rule == "unclipped" else u)
-        y = 0.9 * y + 0.1 * K * (u - bias)
+        y = 0.9 * y + 0.1 * K * ((wanted if rule == "unlimited" else u) - bias)
     return moves
 
 
@@ -439,8 +511,17 @@ def protected_loop(q: Given) -> Function:
         "You return `wanted`. Return the clipped moves.": "unclipped",
         "You empty the sum at a limit. Keep what it held before this sample.": "clear",
         "Work out `wanted` once, with this sample's error in the sum, and clip that.": "again",
+        "You take away an error that you never added. Leave `total` as it was.": "subtracted",
+        "Your process receives `wanted`. It must receive the clipped u.": "unlimited",
+        "You test the sign of the sum. Test which way this sample's error moves it.": "sum",
     }
+    named = {rule: words for words, rule in faults.items()}
+    for test, output in itertools.product(("top", "positive", "always"), ("late", "again")):
+        faults[f"{named[test]} There is a second fault too. {named[output]}"] = f"{test} {output}"
     mistakes = {hint: partial(_moves, rule) for hint, rule in faults.items()}
+    mistakes["Your limits are 0 and 100. Use `low` and `high`."] = lambda *a: _moves(
+        "suspend", *a[:-2], 0, 100
+    )
     return Function(partial(_moves, "suspend"), cases, mistakes)
 
 
@@ -489,6 +570,22 @@ def calm_pid(q: Given) -> Design:
     """Calm a nervous PID."""
     process = zc.Process(ct.tf([q.K], np.convolve([q.tau1, 1], [q.tau2, 1])), q.theta)
 
+    def why_it_jumps(tau_f: float) -> str:
+        """The first of these that the filter fits. Each is what the student may have solved."""
+        P, dI, D = q.Kc, q.Kc * q.dt / q.tau_i, q.Kc * q.tau_d
+        faults = {
+            "You allowed for D alone. P and I move u too.": D / q.jump - q.dt,
+            "You allowed for P and D. The I term moves u too.": D / (q.jump - P) - q.dt,
+            "The usual τD/10 is too short here. Solve requirement 1 for tau_f.": q.tau_d / 10,
+            "The usual τD/5 is too short here. Solve requirement 1 for tau_f.": q.tau_d / 5,
+        }
+        for words, value in faults.items():
+            if math.isclose(tau_f, value, rel_tol=3e-3):
+                return words
+        if tau_f > 0.97 * (D / (q.jump - P - dI) - q.dt):
+            return "Your tau_f is only just too short. If you rounded it, round up."
+        return "Lengthen tau_f. Count P and I as well as the filtered D. No weight can help."
+
     def assess(design: dict[str, float]) -> Findings:
         tau_f, weight = design["tau_f"], design["p_weight"]
         pid = zc.PID(
@@ -511,7 +608,7 @@ def calm_pid(q: Given) -> Design:
                 "jump in u",
                 jump,
                 q.jump,
-                "Too much noise reaches the actuator. Count P and I as well as the filtered D.",
+                f"Too much noise reaches the actuator. {why_it_jumps(tau_f)}",
             ),
             at_most(
                 "peak after the load",
@@ -530,7 +627,7 @@ def calm_pid(q: Given) -> Design:
                 "settling time (s)",
                 run.settling_time,
                 q.settle,
-                "The output arrives too slowly. P sees too little of the step.",
+                "The output arrives too slowly. P sees too little of the step, so raise p_weight.",
             ),
             run,
         ]
@@ -541,6 +638,8 @@ def calm_pid(q: Given) -> Design:
         assess,
         {
             "Too much noise": example | {"tau_f": 0},
+            "for D alone": example | {"tau_f": q.Kc * q.tau_d / q.jump - q.dt},
+            "τD/10": example | {"tau_f": q.tau_d / 10},
             "after the load is too high": example | {"tau_f": q.tau2},
             "too much overshoot": example | {"p_weight": 1},
             "too slowly": example | {"p_weight": 0},

@@ -1,6 +1,7 @@
 """Tuning a PID: tables, error integrals, the ultimate gain, pole placement and a specification."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import control as ct
@@ -23,7 +24,7 @@ from zcourse.grading import (
     steps,
 )
 from zcourse.lessons.shared import distinct
-from zcourse.numerics.checks import Complex
+from zcourse.numerics.checks import Array, Complex
 
 
 @question(
@@ -37,7 +38,7 @@ from zcourse.numerics.checks import Complex
     hints=[
         "[[Tuning from a table]] has the formulas and the table, and says how to allow for "
         "the hold.",
-        r"Add half a sample to the dead time, and divide by $\tau$ to get $\rho$. Take the PI "
+        r"Add half a sample to the dead time, and divide by $\tau$ to get ρ. Take the PI "
         r"row. Load rows and set-point rows have different formulas for $\tau_I$.",
         lambda q: (
             f"Your ρ is {(q.theta + q.dt / 2) / q.tau:.4f}. In Python a power is `rho ** c2`, "
@@ -48,49 +49,51 @@ from zcourse.numerics.checks import Complex
 def table_settings(q: Given) -> Parts:
     """Read the table."""
     rule = q.row.lower().replace("set point", "setpoint").replace(" ", "-")
-    (Kc, tau_i, _), bare, whole = (
-        from_table(q.K, q.tau, q.theta, samples * q.dt, rule, "PI") for samples in (1, 0, 2)
-    )
     c1, c2, c3, c4 = TABLE[rule, "PI"][:4]
-    rho = (q.theta + q.dt / 2) / q.tau
-    other = q.tau / (c3 + c4 * rho) if "load" in rule else q.tau / c3 * rho**c4
-    unsigned = q.tau / c3 * rho**-c4 if "load" in rule else q.tau / (c3 - c4 * rho)
-    with_d = from_table(q.K, q.tau, q.theta, q.dt, rule, "PID")
-    neighbour = rule.replace("iae", "itae") if "iae" in rule else rule.replace("itae", "iae")
-    next_row = from_table(q.K, q.tau, q.theta, q.dt, neighbour, "PI")
-    return Parts(
-        Kc=distinct(
-            Number(
-                Kc,
-                {
-                    "That is the gain for a continuous controller. Allow for the hold.": bare[0],
-                    "You added a whole sample to the dead time. How late is a held value?": whole[
-                        0
-                    ],
-                    "That gain is from the PID row. Take the PI row.": with_d[0],
-                    "That gain is from the row next to yours. IAE and ITAE have "
-                    "different rows.": next_row[0],
-                    "The exponent c2 is negative: more dead time means less gain.": c1
-                    / q.K
-                    * rho**-c2,
-                    "Divide the dead time by τ before you take the power.": Kc * q.tau**c2,
-                    "Divide by the process gain. You multiplied by it.": Kc * q.K**2,
-                    "That is the loop gain, K times Kc.": Kc * q.K,
-                },
-            )
+    theta = q.theta + q.dt / 2
+    rho, load = theta / q.tau, "load" in rule
+
+    def read(theta: float = theta, row: str = rule, mode: str = "PI") -> tuple[float, ...]:
+        return from_table(q.K, q.tau, theta, 0, row, mode)
+
+    Kc, tau_i, _ = read()
+    misread = {
+        "is for a continuous controller. Allow for the hold.": read(q.theta),
+        "is for a whole extra sample of dead time. How late is a held value?": read(q.theta + q.dt),
+        "takes half a sample from the dead time. The hold adds it.": read(q.theta - q.dt / 2),
+        "is from the PID row. Take the PI row.": read(mode="PID"),
+        "is for ρ = θ + Δt/2. Divide that by τ.": read(theta * q.tau),
+        "is for ρ = θ + Δt/(2τ). Put brackets round θ + Δt/2.": read(q.theta * q.tau + q.dt / 2),
+        "is for ρ = θ/τ + Δt/2. Add the half sample before you divide.": read(
+            q.theta + q.tau * q.dt / 2
         ),
-        tau_i=Number(
-            tau_i,
-            {
-                "That is the time for a continuous controller. Allow for the hold.": bare[1],
-                "This time is for a whole extra sample of dead time. That is too much.": whole[1],
-                "That time is from the PID row. Take the PI row.": with_d[1],
-                "Check the sign of c4.": unsigned,
-                "That is a fraction of the time constant. Give seconds.": tau_i / q.tau,
-                "There is one formula for a load and one for a set point. Take the other.": other,
-            },
+        "is for ρ = (θ + Δt)/(2τ). Halve only the sample time.": read((q.theta + q.dt) / 2),
+    }
+    for row, mode in TABLE:
+        if mode == "PI" and row != rule:
+            criterion, step = row.replace("setpoint", "set point").split("-")
+            misread[f"is from the row {criterion.upper()} {step}. See `row`."] = read(row=row)
+    gains = {f"That gain {words}": found[0] for words, found in misread.items()} | {
+        "The exponent c2 is negative, and ρ is θ over τ: more dead time means less gain.": c1
+        / q.K
+        * rho**-c2,
+        "c2 is an exponent: write `rho ** c2`, with two stars.": c1 / q.K * rho * c2,
+        "Only ρ is raised to the power c2. Check your brackets.": (c1 / q.K * rho) ** c2,
+        "Divide by the process gain. You multiplied by it.": Kc * q.K**2,
+        "That is the loop gain, K times Kc.": Kc * q.K,
+    }
+    times = {f"That time {words}": found[1] for words, found in misread.items()} | {
+        "That is a fraction of the time constant. Give seconds.": tau_i / q.tau,
+        "There is one formula for a load and one for a set point. Take the other.": (
+            q.tau / (c3 + c4 * rho) if load else q.tau / c3 * rho**c4
         ),
-    )
+    }
+    if load:
+        times["The power of ρ multiplies τ/c3. You divided by it."] = q.tau / c3 * rho**-c4
+    else:
+        times["Check the sign of c4."] = q.tau / (c3 - c4 * rho)
+        times["Divide τ by all of c3 + c4 ρ. Check your brackets."] = q.tau / c3 + c4 * rho
+    return Parts(Kc=distinct(Number(Kc, gains)), tau_i=distinct(Number(tau_i, times)))
 
 
 @question(
@@ -118,8 +121,12 @@ def error_integrals(q: Given) -> Function:
         e, t = np.array(errors), dt * (start + np.arange(len(errors)))
         return dt * np.array([e @ e, size(e).sum(), t @ size(e)])
 
-    def ends(errors: list[float], dt: float) -> np.ndarray:
-        return scores(errors[:1], dt) + scores(errors[-1:], dt, start=len(errors) - 1)
+    def last(errors: list[float], dt: float) -> np.ndarray:
+        return scores(errors[-1:], dt, start=len(errors) - 1)
+
+    def with_itae(itae: Callable[[Array, Array], float]) -> Callable[..., Array]:
+        """The first two right, and the third made from the times and the sizes of the errors."""
+        return lambda e, dt: np.r_[scores(e, dt)[:2], dt * itae(dt * np.arange(len(e)), np.abs(e))]
 
     return Function(
         scores,
@@ -149,8 +156,33 @@ def error_integrals(q: Given) -> Function:
             "Take the size of each error before you add, and not the size of "
             "the total.": lambda e, dt: abs(scores(e, dt, size=np.positive)),
             "Those are trapezoids. Use one rectangle for each sample.": lambda e, dt: (
-                scores(e, dt) - ends(e, dt) / 2
+                scores(e, dt) - (scores(e[:1], dt) + last(e, dt)) / 2
             ),
+            "Those are the last sample's rectangles alone. Add to each total with `+=`.": last,
+            "Those are the first sample's rectangles alone. Is `return` inside the "
+            "loop?": lambda e, dt: scores(e[:1], dt),
+            "The first sample, e[0], has a rectangle too.": lambda e, dt: scores(
+                e[1:], dt, start=1
+            ),
+            "Square each error before you add, and not the total.": lambda e, dt: np.r_[
+                dt * sum(e) ** 2, scores(e, dt)[1:]
+            ],
+            "A square is `e ** 2`, with two stars.": lambda e, dt: np.r_[
+                2 * dt * sum(e), scores(e, dt)[1:]
+            ],
+            "Your times run to len(errors)·dt. The last sample is one dt before that.": with_itae(
+                lambda t, e: t @ e * len(t) / (len(t) - 1)
+            ),
+            "Those are means. An integral is not divided by the number of samples.": lambda e, dt: (
+                scores(e, dt) / len(e)
+            ),
+            "The ITAE weights the size of the error, and not its square.": with_itae(
+                lambda t, e: t @ e**2
+            ),
+            "Your time stays at dt. Each sample has its own time, n·dt.": with_itae(
+                lambda t, e: t[1] * e.sum()
+            ),
+            "Your ITAE is zero. Make the time move on in each pass.": with_itae(lambda t, e: 0),
             "The first sample is at t = 0.": lambda e, dt: scores(e, dt, start=1),
         },
     )
@@ -162,7 +194,7 @@ def error_integrals(q: Given) -> Function:
     hints=[
         "[[Tuning from a table]] has the *ITAE load* row, and the allowance for the hold.",
         r"Divide the formula for $\tau_I$ by that for $K_c$. The result is a constant times a "
-        r"power of $\rho$. By what factor may $\rho$ grow?",
+        "power of ρ. By what factor may ρ grow?",
         lambda q: (
             f"Your dead time may grow by the factor {(1 + q.percent / 100) ** (1 / 1.657):.4f}. "
             f"The hold supplies that growth."
@@ -182,14 +214,15 @@ def affordable_dt(q: Given) -> Number:
 
         return float(brentq(excess, 0, q.tau))
 
+    dt = solve()
     return distinct(
         Number(
-            solve(),
+            dt,
             {
-                "That is the dead time that you can afford to add. How much does a "
-                "hold add?": solve() / 2,
+                "That is the dead time that you can afford to add. How much does a hold add?": dt
+                / 2,
                 "That is the whole dead time that you can afford, with the hold's share. "
-                "Subtract θ.": q.theta + solve() / 2,
+                "Subtract θ.": q.theta + dt / 2,
                 "The area grows as a power of the dead time. Take the root, and not the power.": 2
                 * q.theta
                 * ((1 + q.percent / 100) ** 1.657 - 1),
@@ -197,7 +230,23 @@ def affordable_dt(q: Given) -> Number:
                 * q.theta
                 * ((1 + q.percent / 100) ** (1 / 0.297) - 1),
                 "A hold adds half a sample, so the sample time is twice the added delay, "
-                "not half.": solve() / 4,
+                "not half.": dt / 4,
+                "That is the factor by which the dead time may grow. How many seconds is "
+                "the growth?": 1 + dt / 2 / q.theta,
+                "Only the growth of the dead time comes from the hold. Subtract θ before you "
+                "double.": 2 * q.theta + dt,
+                "`percent` is in per cent. Divide it by 100.": 2
+                * q.theta
+                * ((1 + q.percent) ** (1 / 1.657) - 1),
+                "Those are the exponents of the IAE row. Take the ITAE load row.": 2
+                * q.theta
+                * ((1 + q.percent / 100) ** (1 / 1.693) - 1),
+                "That is Δt/τ. Give seconds.": dt / q.tau,
+                "The area may grow by that percentage, so its factor is 1 + percent/100.": 2
+                * q.theta
+                * (q.percent / 100) ** (1 / 1.657),
+                "That percentage of θ is not the answer. The area follows the exponents of the "
+                "table, and a hold adds half a sample.": q.theta * q.percent / 100,
                 "That is the usual limit, τ/10. Work out the sample time from the area.": q.tau
                 / 10,
                 "You let Kc fall, but the table lengthens the integral time too.": solve(
@@ -218,50 +267,74 @@ def affordable_dt(q: Given) -> Number:
     hints=[
         "[[Tuning by gain margin]] defines both values. [[6: Dead time]] gives $HG(z)$.",
         r"A move takes two samples to show, so the characteristic polynomial is a quadratic in "
-        r"$z$. On the edge it equals $z^2 - 2z\cos\phi + 1$. Match the coefficients.",
+        r"$z$. On the edge it equals z² − 2z cos φ + 1. Match the coefficients.",
         lambda q: (
-            rf"Your process has the pole {math.exp(-q.dt / q.tau):.4f}, so $2\cos\phi$ equals "
-            rf"that. The oscillation turns through $\phi$ radians in each sample."
+            rf"Your process has the pole {math.exp(-q.dt / q.tau):.4f}, so 2 cos φ equals "
+            "that. The oscillation turns through φ radians in each sample."
         ),
     ],
 )
 def oscillation_edge(q: Given) -> Parts:
     """The edge of stability, by hand."""
-    lag = ct.tf([q.K], [q.tau, 1])
-    (gain, period), prompt = (
-        zc.ultimate(zc.zoh(zc.Process(lag, delay), q.dt)) for delay in (q.dt, 0)
-    )
     a = math.exp(-q.dt / q.tau)
+    gain, period = 1 / (q.K * (1 - a)), 2 * math.pi * q.dt / math.acos(a / 2)
+    later = (math.sqrt(a**2 + 4) - a) / 2  # the last coefficient of P, with one more delay
+    # The phase crossover of a continuous loop, with half a sample more of dead time.
+    omega = brentq(lambda w: math.atan(w * q.tau) + 1.5 * w * q.dt - math.pi, 0, math.pi / q.dt)
     return Parts(
-        gain=Number(
-            gain,
-            {
-                "That is the ultimate gain with no dead time. Count the delays.": prompt.gain,
-                "The numerator of HG is K(1 − a), and not K alone.": 1 / q.K,
-                "That is for two samples of dead time. You have counted one delay too many.": gain
-                * (math.sqrt(a**2 + 4) - a)
-                / 2,
-                "That is K times the ultimate gain.": gain * q.K,
-                "That is the gain to use, with a margin. Give the gain at the edge.": 0.6 * gain,
-            },
+        gain=distinct(
+            Number(
+                gain,
+                {
+                    "That is the ultimate gain with no dead time. Count the delays.": (1 + a)
+                    * gain,
+                    "The numerator of HG is K(1 − a), and not K alone.": 1 / q.K,
+                    "That is for two samples of dead time. You have counted one "
+                    "delay too many.": gain * later,
+                    "Divide by all of K(1 − a). Check your brackets.": (1 - a) / q.K,
+                    "That is where P(−1) = 0, which only a negative gain reaches. A complex pair "
+                    "sets the limit.": -(1 + a) * gain,
+                    "The numerator of HG is K(1 − a), and not K a.": 1 / (q.K * a),
+                    "That gain is for a continuous loop with θ + Δt/2, which is only close. "
+                    "Work in z.": math.hypot(1, omega * q.tau) / q.K,
+                    "That is K times the ultimate gain.": gain * q.K,
+                    "That is the gain to use, with a margin. Give the gain at the edge.": 0.6
+                    * gain,
+                },
+            )
         ),
-        period=Number(
-            period,
-            {
-                "That is the period with no dead time. Here the poles are complex.": prompt.period,
-                "That is in samples. Give the period in seconds.": period / q.dt,
-                "That is the angle φ. One cycle takes 2π/φ samples.": math.acos(a / 2),
-                "The middle coefficient is −2 cos φ. You have lost the 2.": 2
-                * math.pi
-                * q.dt
-                / math.acos(a),
-                "Check the sign of cos φ. The middle coefficient of your polynomial is −a.": 2
-                * math.pi
-                * q.dt
-                / math.acos(-a / 2),
-                "φ is not a right angle. Find it from the middle coefficient.": 4 * q.dt,
-                "That is the frequency in rad/s. Give the period.": 2 * math.pi / period,
-            },
+        period=distinct(
+            Number(
+                period,
+                {
+                    "That is the period with no dead time. Here the poles are complex.": 2 * q.dt,
+                    "That is in samples. Give the period in seconds.": period / q.dt,
+                    "That is the angle φ. One cycle takes 2π/φ samples.": math.acos(a / 2),
+                    "The middle coefficient is −2 cos φ. You have lost the 2.": 2
+                    * math.pi
+                    * q.dt
+                    / math.acos(a),
+                    "Check the sign of cos φ. The middle coefficient of your polynomial is −a.": 2
+                    * math.pi
+                    * q.dt
+                    / math.acos(-a / 2),
+                    "That period is for two samples of dead time. Your polynomial should be "
+                    "a quadratic.": 2 * math.pi * q.dt / math.acos((a + later) / 2),
+                    "a/2 is the cosine of φ. Take `np.arccos` of it to get the angle.": 4
+                    * math.pi
+                    * q.dt
+                    / a,
+                    "Your φ is in degrees. Use radians, or 360 in place of 2π.": math.radians(
+                        period
+                    ),
+                    "That period is for a continuous loop with θ + Δt/2. Work in z.": 2
+                    * math.pi
+                    / omega,
+                    "That is half a cycle. One cycle takes 2π/φ samples.": period / 2,
+                    "φ is not a right angle. Find it from the middle coefficient.": 4 * q.dt,
+                    "That is the frequency in rad/s. Give the period.": 2 * math.pi / period,
+                },
+            )
         ),
     )
 
@@ -287,28 +360,39 @@ def oscillation_edge(q: Given) -> Parts:
 )
 def level_poles(q: Given) -> Parts:
     """Place the poles of a level loop, and its zero."""
-    pid = zc.place_pid(zc.zoh(ct.tf([q.K], [1, 0]), q.dt), [q.p1, q.p2])
-    share = q.dt / (pid.tau_i or math.inf)
+    Kc = (1 - q.p1 * q.p2) / (q.K * q.dt)
+    share = (1 - q.p1) * (1 - q.p2) / (1 - q.p1 * q.p2)  # Δt/τI
 
     def weight(zero: float) -> float:
         return share * zero / (1 - zero)
 
     return Parts(
-        Kc=Number(
-            pid.Kc,
-            {
-                "The gain of HG(z) has the sample time in it.": pid.Kc * q.dt,
-                "That is b1 times Kc. Divide by the gain of HG(z).": 1 - q.p1 * q.p2,
-                "The terms in z⁻² are 1 − b1 Kc. You have lost the 1.": q.p1 * q.p2 / (q.K * q.dt),
-                "That is the whole coefficient of e[n], integral part included.": pid.Kc
-                * (1 + share),
-            },
+        Kc=distinct(
+            Number(
+                Kc,
+                {
+                    "The gain of HG(z) has the sample time in it.": Kc * q.dt,
+                    "That is b1 times Kc. Divide by the gain of HG(z).": 1 - q.p1 * q.p2,
+                    "The terms in z⁻² are 1 − b1 Kc. You have lost the 1.": q.p1
+                    * q.p2
+                    / (q.K * q.dt),
+                    "The terms in z⁻² give 1 − b1 Kc = p1 p2. Check your signs.": (1 + q.p1 * q.p2)
+                    / (q.K * q.dt),
+                    "An integrator has a = 1, and not a = 0.": -q.p1 * q.p2 / (q.K * q.dt),
+                    "Divide by all of b1 = K Δt. Check your brackets.": Kc * q.dt**2,
+                    "That is the whole coefficient of e[n], integral part included.": Kc
+                    * (1 + share),
+                },
+            )
         ),
         tau_i=distinct(
             Number(
                 q.dt / share,
                 {
                     "That is in samples. Give the integral time in seconds.": 1 / share,
+                    "Divide by both (1 − p1) and (1 − p2). Check your brackets.": q.dt
+                    / share
+                    * (1 - q.p2) ** 2,
                     "That is Δt/τI. Solve it for τI.": share,
                     "The equation at z = 1 has the factor b1 Kc in it.": q.dt
                     / ((1 - q.p1) * (1 - q.p2)),
@@ -327,6 +411,14 @@ def level_poles(q: Given) -> Parts:
                     "The zero depends on Δt/τI, and not on 1/τI.": weight(q.p2) / q.dt,
                     "That is where the zero is with a weight of 1. Which weight moves it to "
                     "the pole?": 1 / (1 + share),
+                    "w_P is in the denominator of the zero too. Collect its terms.": share * q.p2,
+                    "Solve w_P = p (w_P + Δt/τI) again. You have p and 1 − p the "
+                    "wrong way up.": weight(1 - q.p2),
+                    "That follows from a sum that stops at e[n-1].": weight(q.p2) / (1 + share),
+                    "The zero depends on Δt/τI. Yours is upside down.": weight(q.p2) / share**2,
+                    "When you collect the terms in w_P, its factor is 1 − p. Check the sign.": share
+                    * q.p2
+                    / (1 + q.p2),
                     "That is where the zero should be. Which weight puts it there?": q.p2,
                 },
             )
@@ -378,6 +470,8 @@ def heater_tuning(q: Given) -> Design:
         limited = zc.PID(design["Kc"], design["tau_i"], dt=q.dt, limits=(0, 100))
         start = zc.simulate(process, limited, 12 * q.tau, setpoint=q.target)
         load = zc.simulate(process, free, 12 * q.tau, setpoint=0, load=10)
+        weak = 10 * design["tau_i"] / design["Kc"] > q.iae * 1.01
+        advice = " Your τI/Kc is too large for the load too, so shorten tau_i or raise Kc." * weak
         return [
             stable(zc.zoh(process, q.dt), free, "Lower Kc, or lengthen tau_i."),
             at_least(
@@ -385,20 +479,21 @@ def heater_tuning(q: Given) -> Design:
                 zc.margins(free, process).gain,
                 2,
                 "The loop is stable, but too near to instability. The margin is proportional "
-                "to 1/Kc.",
+                "to 1/Kc, so lower the gain.",
             ),
             at_most(
                 "overshoot (%)",
                 start.overshoot,
                 2,
-                "The start-up overshoots. The sum is growing too fast for this gain.",
+                "The start-up overshoots. The sum is growing too fast for this "
+                "gain. Lengthen tau_i.",
             ),
             at_most(
                 "settling time (s)",
                 start.settling_time,
                 q.settle,
                 "The start-up is too slow. The sum grows too slowly to supply the final input "
-                "in time.",
+                f"in time.{advice}",
             ),
             at_most(
                 "IAE after the load (°C s)",
@@ -446,36 +541,64 @@ def relay_estimate(q: Given) -> Parts:
     """Read a relay test."""
     ratio, period = (q.u_high - q.u_low) / (q.y_high - q.y_low), 2.0 * q.samples * q.dt
     gain = 4 / math.pi * ratio
+    h, y0 = (q.u_high - q.u_low) / 2, (q.y_high - q.y_low) / 2
     return Parts(
-        gain=Number(
-            gain,
-            {
-                "The sine wave in a square wave is higher than the square wave, by 4/π.": ratio,
-                "The factor 4/π is upside down.": ratio * math.pi / 4,
-                "h is half of the input's range, and not all of it.": 2 * gain,
-                "The output's amplitude is half of its range, and not all of it.": gain / 2,
-                "That is a gain to use, with a margin. Give the ultimate gain itself.": 0.6 * gain,
-                "Measure both amplitudes from the middle of the oscillation, and not from zero.": 4
-                / math.pi
-                * q.u_high
-                / q.y_high,
-            },
+        gain=distinct(
+            Number(
+                gain,
+                {
+                    "The sine wave in a square wave is higher than the square wave, by 4/π.": ratio,
+                    "Divide by all of π y0. Check your brackets.": gain * y0**2,
+                    "h is measured from the middle of the input's range, and not from zero.": gain
+                    * q.u_high
+                    / h,
+                    "h is half of the difference of the two inputs, and not their mean.": gain
+                    * (q.u_low + h)
+                    / h,
+                    "y0 is half of the difference of the two outputs, and not their mean.": gain
+                    * y0
+                    / (q.y_low + y0),
+                    "The input's amplitude goes on top, and the output's below.": 4
+                    / math.pi
+                    / ratio,
+                    "y0 is measured from the middle of the output's range, and not from zero.": gain
+                    * y0
+                    / q.y_high,
+                    "The factor 4/π is upside down.": ratio * math.pi / 4,
+                    "h is half of the input's range, and not all of it.": 2 * gain,
+                    "The output's amplitude is half of its range, and not all of it.": gain / 2,
+                    "That is a gain to use, with a margin. Give the ultimate gain itself.": 0.6
+                    * gain,
+                    "Measure both amplitudes from the middle of the oscillation, and "
+                    "not from zero.": 4 / math.pi * q.u_high / q.y_high,
+                },
+            )
         ),
-        period=Number(
-            period,
-            {
-                "That is half a cycle. The relay switches twice in each one.": period / 2,
-                "That is in samples. Give the period in seconds.": period / q.dt,
-                "That is the frequency in rad/s. Give the period.": 2 * math.pi / period,
-            },
+        period=distinct(
+            Number(
+                period,
+                {
+                    "That is half a cycle. The relay switches twice in each one.": period / 2,
+                    "That is the samples in half a cycle. Give a whole "
+                    "cycle, in seconds.": q.samples,
+                    "The relay switches twice in a cycle, and not four times.": 2 * period,
+                    "That is an integral time, Pu/1.2. Give the period itself.": period / 1.2,
+                    "That is in samples. Give the period in seconds.": period / q.dt,
+                    "That is the frequency in rad/s. Give the period.": 2 * math.pi / period,
+                },
+            )
         ),
     )
 
 
-def _open_loop(q: Given, theta: float) -> Complex:
-    """L on the upper half of the unit circle."""
-    HG = zc.zoh(zc.Process(ct.tf([q.K], [q.tau, 1]), theta), q.dt)
-    return (zc.PID(q.Kc, q.tau_i, dt=q.dt) * HG)(np.exp(1j * np.linspace(0.005, np.pi, 1000)))
+_ANGLES = np.linspace(0.005, np.pi, 1000)  # the upper half of the unit circle
+
+
+def _open_loop(q: Given, theta: float, integral: bool = True) -> Complex:
+    """L at those angles, by formula, since each check may work it out many times."""
+    z, a, (N, f) = np.exp(1j * _ANGLES), math.exp(-q.dt / q.tau), divmod(theta / q.dt, 1)
+    HG = q.K * (1 - a ** (1 - f) + (a ** (1 - f) - a) / z) / (z**N * (z - a))
+    return q.Kc * (1 + integral * q.dt / q.tau_i * z / (z - 1)) * HG
 
 
 @question(
@@ -490,7 +613,7 @@ def _open_loop(q: Given, theta: float) -> Complex:
     derive=lambda q, rng: {"Kc": round(0.62 * q.tau / (q.K * (q.theta + 1)), 2)},
     hints=[
         "[[The sensitivity function]] defines the peak, and has code that finds it.",
-        r"Form `L = pid * zc.zoh(process, dt)`. Evaluate it at $z = e^{j\omega\Delta t}$ for "
+        r"Form `L = pid * zc.zoh(process, dt)`. Evaluate it at `z = np.exp(1j * omega * dt)` for "
         r"many frequencies, up to $\pi/\Delta t$.",
         lambda q: (
             f"Your L comes within {abs(1 + _open_loop(q, q.theta)).min():.3f} of the point −1."
@@ -501,33 +624,56 @@ def robustness_peak(q: Given) -> Parts:
     """How robust is it?"""
     L = _open_loop(q, q.theta)
     peak = float(abs(1 / (1 + L)).max())
-    true = zc.margins(zc.PID(q.Kc, q.tau_i, dt=q.dt), zc.Process(ct.tf([q.K], [q.tau, 1]), q.theta))
+    lagging = np.maximum.accumulate(-np.unwrap(np.angle(L)))
+    true = 1 / float(np.interp(np.pi, lagging, abs(L)))  # the gain margin
+    s = 1j * _ANGLES / q.dt
+    analogue = q.Kc * (1 + 1 / (q.tau_i * s)) * q.K * np.exp(-q.theta * s) / (q.tau * s + 1)
+    loops = {
+        "has no dead time. Put it into the process.": _open_loop(q, 0),
+        "is continuous. Use HG(z), and the digital controller.": analogue,
+        "has one sample of dead time too many.": _open_loop(q, q.theta + q.dt),
+        "has one sample of dead time too few.": _open_loop(q, q.theta - q.dt),
+        "has no integral action. Use the whole controller.": _open_loop(q, q.theta, False),
+        "has no controller. L is the controller times HG.": _open_loop(q, q.theta, False) / q.Kc,
+        "has positive feedback. S is 1/(1 + L).": -L,
+    }
+    peaks = {
+        f"is for a loop that {words}": abs(1 / (1 + x)).max() for words, x in loops.items()
+    } | {
+        "is for T = L/(1 + L). The sensitivity has 1 on top.": abs(L / (1 + L)).max(),
+        "is for 1/(1 + |L|). Add the 1 first, and then take `abs`.": 1 / (1 + abs(L).min()),
+        "is for the real part of S. Take `abs` before `max`.": (1 / (1 + L)).real.max(),
+    }
     return Parts(
-        peak=Number(
-            peak,
-            {
-                "That is the peak of T = L/(1 + L). The sensitivity has 1 on top.": abs(
-                    L / (1 + L)
-                ).max(),
-                "That is the least distance from L to −1. The peak is one over it.": 1 / peak,
-                "That loop has no dead time. Put it into the process.": abs(
-                    1 / (1 + _open_loop(q, 0))
-                ).max(),
-                "That is |S| at the phase crossover. The peak is at another frequency.": true.gain
-                / (true.gain - 1),
-            },
-            rtol=0.01,
+        peak=distinct(
+            Number(
+                peak,
+                {
+                    **{f"That peak {words}": x for words, x in peaks.items()},
+                    "That is the least distance from L to −1. The peak is one over it.": 1 / peak,
+                    "That is |S| at the phase crossover. The peak is at another frequency.": true
+                    / (true - 1),
+                },
+                rtol=0.01,
+            )
         ),
-        margin=Number(
-            peak / (peak - 1),
-            {
-                "That is the true gain margin. Give the one that the peak guarantees.": true.gain,
-                "That is the largest |L| at the phase crossover. The margin is one over it.": 1
-                - 1 / peak,
-                "That is how far the gain may fall. Give the factor by which it may grow.": peak
-                / (peak + 1),
-            },
-            rtol=0.01,
+        margin=distinct(
+            Number(
+                peak / (peak - 1),
+                {
+                    "That is the true gain margin. Give the one that the peak guarantees.": true,
+                    "That is the largest |L| at the phase crossover. The margin is one over it.": 1
+                    - 1 / peak,
+                    "That is how far the gain may fall. Give the factor by which it may grow.": peak
+                    / (peak + 1),
+                    "The margin is Ms/(Ms − 1). You have lost the Ms on top.": 1 / (peak - 1),
+                    **{
+                        f"That follows from a peak which {words}": x / (x - 1)
+                        for words, x in peaks.items()
+                    },
+                },
+                rtol=0.01,
+            )
         ),
     )
 
@@ -556,6 +702,9 @@ def simc_settings(q: Given) -> Parts:
         "has no allowance for the hold. Add half a sample to the dead time.": q.lam + q.theta,
         "allows a whole sample for the hold. It adds only half of one.": total + q.dt / 2,
         "is for λ equal to the dead time. Use your own `lam`.": 2 * theta,
+        "takes half a sample from the dead time. The hold adds it.": total - q.dt,
+        "halves the dead time too. Halve only the sample time.": total - q.theta / 2,
+        "leaves out λ. Add it to the dead time.": theta,
         "leaves out the dead time. Add it to λ.": q.lam,
     }
     return Parts(
@@ -563,7 +712,13 @@ def simc_settings(q: Given) -> Parts:
             Number(
                 q.tau / (q.K * total),
                 {f"That gain {words}": q.tau / (q.K * x) for words, x in sums.items()}
-                | {"That is the loop gain, K times Kc.": q.tau / total},
+                | {
+                    "That is the loop gain, K times Kc.": q.tau / total,
+                    "Divide τ by all of K(λ + θ). Check your brackets.": q.tau / q.K * total,
+                    "K multiplies both λ and the dead time. Check your brackets.": q.tau
+                    / (q.K * q.lam + theta),
+                    "The gain has τ on top, and not τI.": 4 / q.K,
+                },
             )
         ),
         tau_i=distinct(
@@ -572,6 +727,10 @@ def simc_settings(q: Given) -> Parts:
                 {f"That time {words}": 4 * x for words, x in sums.items()}
                 | {
                     "That is the IMC rule. SIMC takes the smaller of two values.": q.tau,
+                    "8θ holds only when λ = θ. Use your own `lam`, and allow for the hold.": 8
+                    * q.theta,
+                    "The 4 multiplies both λ and the dead time. Check your brackets.": 4 * q.lam
+                    + theta,
                     "The limit on the integral time is four times that sum.": total,
                 },
             )
