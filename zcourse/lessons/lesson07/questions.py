@@ -89,7 +89,6 @@ def three_outputs(q: Given) -> Numbers:
             "Each sum holds only the errors so far. You have used all three each time.": u
             - integral
             + integral[-1],
-            "The last change is e[2] − e[1]. You have used e[0].": u + [0, 0, D[1]],
             "The D term is missing.": u - D,
             "The I term is missing.": u - integral,
             "The slope is the change divided by Δt. You have not divided.": u + D * (q.dt - 1),

@@ -125,11 +125,6 @@ def kick_sizes(q: Given) -> Parts:
                 "That has no filter. The filter lowers the first value of D.": plain,
                 "τf/(τf + Δt) is the weight of the old D, which is zero. Find the weight of "
                 "the change.": P + dI + D * q.tau_f / (q.tau_f + q.dt),
-                "The filtered D has the factor Kc too.": P + dI + (filtered - P - dI) / q.Kc,
-                "Divide by all of τf + Δt. Check your brackets.": P
-                + dI
-                + P * q.tau_d / q.tau_f
-                + q.dt,
                 "The filter acts on D alone.": plain * q.dt / (q.tau_f + q.dt),
                 "That is the continuous filter's kick. Use the difference equation.": P
                 + dI
@@ -518,11 +513,15 @@ def protected_loop(q: Given) -> Function:
     named = {rule: words for words, rule in faults.items()}
     for test, output in itertools.product(("top", "positive", "always"), ("late", "again")):
         faults[f"{named[test]} There is a second fault too. {named[output]}"] = f"{test} {output}"
+    right = partial(_moves, "suspend")
+
+    def fixed_limits(*arguments: Any) -> list[float]:
+        return right(*arguments[:-2], 0, 100)
+
     mistakes = {hint: partial(_moves, rule) for hint, rule in faults.items()}
-    mistakes["Your limits are 0 and 100. Use `low` and `high`."] = lambda *a: _moves(
-        "suspend", *a[:-2], 0, 100
+    return Function(
+        right, cases, {**mistakes, "Your limits are 0 and 100. Use `low` and `high`.": fixed_limits}
     )
-    return Function(partial(_moves, "suspend"), cases, mistakes)
 
 
 def _specification(q: Given, rng: np.random.RandomState) -> dict[str, float]:

@@ -124,7 +124,7 @@ def error_integrals(q: Given) -> Function:
     def last(errors: list[float], dt: float) -> np.ndarray:
         return scores(errors[-1:], dt, start=len(errors) - 1)
 
-    def with_itae(itae: Callable[[Array, Array], float]) -> Callable[..., Array]:
+    def with_itae(itae: Callable[[Array, Array], Any]) -> Callable[..., Array]:
         """The first two right, and the third made from the times and the sizes of the errors."""
         return lambda e, dt: np.r_[scores(e, dt)[:2], dt * itae(dt * np.arange(len(e)), np.abs(e))]
 
@@ -668,7 +668,7 @@ def robustness_peak(q: Given) -> Parts:
                     / (peak + 1),
                     "The margin is Ms/(Ms − 1). You have lost the Ms on top.": 1 / (peak - 1),
                     **{
-                        f"That follows from a peak which {words}": x / (x - 1)
+                        f"That follows from your peak, which {words}": x / (x - 1)
                         for words, x in peaks.items()
                     },
                 },
