@@ -516,7 +516,8 @@ def protected_loop(q: Given) -> Function:
     right = partial(_moves, "suspend")
 
     def fixed_limits(*arguments: Any) -> list[float]:
-        return right(*arguments[:-2], 0, 100)
+        setpoints, K, Kc, tau_i, bias = arguments[:5]
+        return right(setpoints, K, Kc, tau_i, bias, 0, 100)
 
     mistakes = {hint: partial(_moves, rule) for hint, rule in faults.items()}
     return Function(
