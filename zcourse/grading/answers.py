@@ -28,6 +28,7 @@ from .verdict import BLANK, RIGHT, Verdict
 from .words import bare
 
 Mistakes = Mapping[str, Any]
+MAY_FOLLOW = "If it rests on a part above, mend that one first."
 
 
 class Unreadable(Exception):
@@ -212,9 +213,11 @@ class Number(Answer):
         return bool(abs(yours - other) <= np.clip(rounding, least, most) * abs(yours) + 1e-12)
 
     def _follows(self, yours: Any, other: Answer | None, probe: Probe, slip: Slip) -> bool:
-        if self._is_count and other is not None:  # small counts agree by chance
-            return ("left out" in slip.words or "should be" in slip.words) and yours == other.right
-        return other is not None and self._reproduces(yours, complex(other.right), slip.rare)
+        if other is None or not yours:  # many slips give zero
+            return False
+        if self._is_count:  # and small counts agree by chance
+            return "left out" in slip.words and abs(yours) > 3 and yours == other.right
+        return self._reproduces(yours, complex(other.right), slip.rare)
 
     def _explained(self, general: Verdict, yours: Any, probe: Probe) -> Verdict:
         """Last of all, try two faults at once: a listed mistake, and a sign or a unit."""
@@ -466,7 +469,10 @@ class Parts(Answer):
                 faults[", ".join(f"`{n}`" for n in alike)] = verdict
         if not faults:
             return RIGHT
-        lines = [" ".join([f"{names}: {v.diagnosis}", *v.details]) for names, v in faults.items()]
+        lines = [
+            " ".join([f"{names}: {v.diagnosis}", *v.details, *[MAY_FOLLOW] * (v.vague and i > 0)])
+            for i, (names, v) in enumerate(faults.items())
+        ]
         good = [f"`{name}`" for name, verdict in found.items() if verdict.share == 1]
         names, first = next(iter(faults.items()))
         return Verdict(

@@ -10,7 +10,10 @@ from .verdict import Overlay, Verdict
 # Four figures are good to 0.05 %. This leaves room for a few rounded steps on the way.
 RTOL = 2e-3
 ROUNDED = Verdict(0, "That is right but for rounding. Keep four figures or more throughout.")
-NEARLY = "Close, but not close enough. If you rounded on the way, keep four figures or more."
+NEARLY = (
+    "Close, but not close enough. Look for an approximation, or a small term that is left out. "
+    "If you rounded on the way, keep four figures or more."
+)
 
 
 def close(yours: np.ndarray, right: np.ndarray, rtol: float) -> np.ndarray:

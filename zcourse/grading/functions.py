@@ -2,9 +2,11 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby, islice
 from typing import Any
 
 import control as ct
@@ -19,6 +21,20 @@ from .slips import Slip, shown_numbers, slips_of
 from .verdict import BLANK, RIGHT, Verdict
 
 PARTIAL = 0.5  # of the points, times the share of the cases that are right
+# What Python's commonest messages mean, for a student who is new to it.
+CAUSES = {
+    r"for \^|bitwise_xor": "In Python a power is `**`, not `^`.",
+    "assignment index out of range": "A list does not grow by assignment: use `.append`.",
+    "IndexError": "An index is past the end. The last of `n` values has the index `n - 1`.",
+    "must be integers|as an integer": "A count or an index must be an int: use `round`.",
+    "UnboundLocalError": "A variable is used before it has a value. Set it before the loop.",
+    "NameError": "A name is not defined. Check its spelling, and that its cell has been run.",
+    "ZeroDivisionError": "It divides by zero. Treat that input as a case of its own.",
+    "multiply sequence|concatenate list|'list' and": "For sums on a list, use `np.array`.",
+    "could not be broadcast": "Two arrays have different lengths. Pad the shorter one with zeros.",
+    "object is not callable": "Write `x[n]` for an entry, and `a * (b)` for a product.",
+    "positional argument": "Keep the arguments of the `def` line as the sheet has them.",
+}
 
 
 class Function(Answer):
@@ -135,7 +151,8 @@ class Function(Answer):
 
     def _case(self, call: list[Any], result: Any, right: np.ndarray, named: bool = True) -> Verdict:
         if isinstance(result, Unusable):
-            return Verdict(0, "Your function raised an error.")
+            causes = (cause for sign, cause in CAUSES.items() if re.search(sign, result.message))
+            return Verdict(0, " ".join(["Your function raised an error.", *islice(causes, 1)]))
         if result is None:
             return Verdict(0, "Your function returns None. End it with `return`, not `print`.")
         try:
@@ -171,7 +188,7 @@ class Function(Answer):
             f"Among these, it is right only when `{name}` {words}."
             for name in named[0]
             for words, test in tests.items()
-            if len(failed) < len(calls)
+            if len(failed) < len(calls) - 1  # one call alone is no pattern
             and all(name in v and test(v[name]) != (i in failed) for i, v in enumerate(named))
         ][:2]
 
@@ -205,6 +222,9 @@ def _typed(argument: Any) -> str:
     if isinstance(argument, np.ndarray):
         return f"np.array({_typed(argument.tolist())})"
     if isinstance(argument, list):
+        runs = [(text, len(list(run))) for text, run in groupby(map(_typed, argument))]
+        if 0 < 5 * len(runs) <= len(argument) and not isinstance(argument[0], list):
+            return " + ".join(f"[{text}] * {count}" for text, count in runs)
         return f"[{', '.join(map(_typed, argument))}]"
     if isinstance(argument, dict):
         return "{" + ", ".join(f"{k!r}: {_typed(v)}" for k, v in argument.items()) + "}"

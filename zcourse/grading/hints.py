@@ -16,6 +16,7 @@ SYMBOLS = {
     "Delta ": "Δ", "Delta": "Δ", "alpha": "α", "beta": "β", "gamma": "γ", "zeta": "ζ",
     "theta": "θ", "lambda": "λ", "pi": "π", "sigma": "σ", "tau": "τ", "omega": "ω", "times": "×",
     "cdot": "·", "le": "≤", "ge": "≥", "approx": "≈", "infty": "∞", "dots": "...", "sqrt": "√",
+    "rho": "ρ", "phi": "φ", "Phi": "Φ", "Gamma": "Γ", "delta": "δ", "cos": " cos ", "sin": " sin ",
     "sum": "Σ", "pm": "±", "to": "→", "text": "", "left": "", "right": "", ",": " ",
 }  # fmt: skip
 

@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
@@ -107,7 +107,8 @@ class Question:
     def check(self, student_id: object, attempt: Any) -> Verdict:
         """Mark an answer that lives in this process."""
         answer, probe = self.posed(student_id)
-        return answer.judge(decode(collect(attempt, probe)), probe)
+        verdict = answer.judge(decode(collect(attempt, probe)), probe)
+        return replace(verdict, withheld=0.0) if verdict.withheld else verdict
 
 
 def question(

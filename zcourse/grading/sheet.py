@@ -133,6 +133,9 @@ class Sheet:
             if verdict.share == 1 or verdict.blank or not question.hints:
                 return verdict
             tutor.misses += 1
+            if verdict.vague:  # nothing names the mistake, so help the student to find it
+                clue = Shown(question.hints_for(self._id)[-1], question.lesson)
+                verdict = replace(verdict, details=(*verdict.details, f"To find the fault: {clue}"))
             if tutor.misses < MISSES_BEFORE_OFFER:
                 return verdict
             offer = f"For a hint, run `{_variable(asked)}.hint()` in a new cell."

@@ -4,7 +4,7 @@ import base64
 import html
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ class Verdict:
     sketch: Overlay | None = None
     blank: bool = False
     vague: bool = False
-    withheld: float = 0.0
+    withheld: float = field(default=0.0, compare=False)
 
     @property
     def status(self) -> str:
