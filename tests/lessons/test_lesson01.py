@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from zcourse import demos
-from zcourse.lessons.lesson01.questions import adc
+from zcourse.lessons.lesson01.questions import adc, converter
 from zcourse.live.panel import Panel
 
 
@@ -44,3 +44,10 @@ def test_a_step_that_is_too_large_is_not_taken_for_rounding_down(student):
         return min(max(round(top * (v - low) / (high - low)), 0), top)
 
     assert "step is too large" in adc.check(student, slipped).diagnosis
+
+
+def test_a_mistake_on_no_list_is_told_what_to_check_and_a_listed_one_is_not():
+    right = converter.posed("sample-1")[0].right
+    unlisted = converter.check("sample-1", right | {"step": 123.456})
+    assert unlisted.share == 0.5 and "must give the span" in str(unlisted)
+    assert "Test it" not in str(converter.check("sample-1", right | {"step": 2 * right["step"]}))

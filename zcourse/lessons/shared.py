@@ -3,8 +3,9 @@
 The marker loads it with the questions, so it imports no widgets and no drawing until they are used.
 """
 
+from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import control as ct
 import numpy as np
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from ipywidgets import Widget
 
     from zcourse.grading import Number
+    from zcourse.grading.answers import Answer
+    from zcourse.grading.verdict import Verdict
     from zcourse.live.panel import Panel
     from zcourse.views.diagram_kit import Diagram, Point
 
@@ -35,6 +38,32 @@ def distinct(answer: "Number") -> "Number":
     del groups[answer.right]
     answer.mistakes = {" Or else: ".join(words): value for value, words in groups.items()}
     return answer
+
+
+# What to say of a wrong answer that is on no list.
+
+Kind = TypeVar("Kind", bound="Answer")
+
+
+def advised(answer: Kind, advice: str = "", **for_parts: str) -> Kind:
+    """Say what to check next, wherever the check cannot name the mistake."""
+    for name, words in for_parts.items():
+        advised(vars(answer)["parts"][name], words)
+    judge = answer.judge
+
+    def with_advice(*attempt: Any) -> "Verdict":
+        found = judge(*attempt)
+        return replace(found, details=(*found.details, advice)) if found.vague else found
+
+    if advice:
+        vars(answer)["judge"] = with_advice
+    return answer
+
+
+def resembling(value: float, mistakes: dict[str, float], otherwise: str) -> str:
+    """The words of the first mistake that puts a design's value within 3 % of this one."""
+    alike = (words for words, x in mistakes.items() if abs(value - x) <= 0.03 * abs(x))
+    return next(alike, otherwise)
 
 
 # Lessons 0, 2 and 7: a controller round a process, at any sample time.

@@ -24,7 +24,7 @@ from zcourse.grading import (
     question,
     steps,
 )
-from zcourse.lessons.shared import distinct
+from zcourse.lessons.shared import advised, distinct
 from zcourse.numerics.checks import Array
 
 
@@ -44,7 +44,7 @@ from zcourse.numerics.checks import Array
 def first_samples(q: Given) -> Numbers:
     """Be the computer."""
     n, gain = np.arange(4), q.K * q.Kc * q.dt
-    return Numbers(
+    answer = Numbers(
         q.r * (1 - (1 - gain) ** n),
         {
             "You are one sample early. y[0] is read before the controller has acted.": (
@@ -53,25 +53,33 @@ def first_samples(q: Given) -> Numbers:
             "That is the analogue loop. Here u stays the same for a whole sample.": (
                 q.r * (1 - np.exp(-gain * n))
             ),
+            "The slope of the output is K u, and not u alone.": q.r * (1 - (1 - q.Kc * q.dt) ** n),
+            "The output rises for one sample only. Multiply its slope by dt.": (
+                q.r * (1 - (1 - q.K * q.Kc) ** n)
+            ),
+            "That is the response to a set point of 1. Use your `r`.": 1 - (1 - gain) ** n,
             "Work out the error afresh at each sample.": q.r * gain * n,
             "Your feedback is positive. The error is r minus y.": q.r * ((1 + gain) ** n - 1),
             "Those are the errors. The question asks for the output.": q.r * (1 - gain) ** n,
-            "Those are the inputs u[n]. The question asks for the output.": q.Kc
-            * q.r
-            * (1 - gain) ** n,
-            "An integrator keeps what it has. Add each rise to the last output.": lfilter(
-                [0, gain], [1, gain], [q.r] * 4
+            "Those are the inputs u[n]. The question asks for the output.": (
+                q.Kc * q.r * (1 - gain) ** n
+            ),
+            "An integrator keeps what it has. Add each rise to the last output.": (
+                lfilter([0, gain], [1, gain], [q.r] * 4)
             ),
             "Those are the rises in each sample. Add them up.": np.r_[
                 0, q.r * gain * (1 - gain) ** n[:3]
             ],
-            "You use the error of the sample before. u[n] comes from y[n], with no wait.": lfilter(
-                [0, 0, gain], [1, -1, gain], [q.r] * 4
+            "You use the error of the sample before. u[n] comes from y[n], with no wait.": (
+                lfilter([0, 0, gain], [1, -1, gain], [q.r] * 4)
             ),
-            "Your error is one sample old: you used y[n-1] to find u[n].": lfilter(
-                [0, gain], [1, -1, gain], [q.r] * 4
+            "Your error is one sample old: you used y[n-1] to find u[n].": (
+                lfilter([0, gain], [1, -1, gain], [q.r] * 4)
             ),
         },
+    )
+    return advised(
+        answer, "Make a table with the columns n, y, e and u. Each y is the y above it plus K u dt."
     )
 
 
@@ -95,52 +103,105 @@ def model_error(q: Given) -> Parts:
     zero, hold = 1 - x / 2, (1 - cmath.exp(-x)) / x
     ratio, turn = abs(zero / hold), cmath.phase(zero / hold)
     half = x.imag / 2
-    return Parts(
-        gain=Number(
-            20 * math.log10(ratio),
-            {
-                "That is the ratio of the gains. Turn it into decibels.": ratio,
-                "That is the zero alone. The hold's gain is not 1.": 20 * math.log10(abs(zero)),
-                "A gain in decibels is 20 log10, not 10 log10.": 10 * math.log10(ratio),
-                "Decibels use `np.log10`. `np.log` is the natural logarithm.": 20 * math.log(ratio),
-                "The hold's gain is negative in decibels. Subtract it, with its sign.": 20
-                * math.log10(abs(zero * hold)),
-                "That is the hold alone. The zero's gain is not 1.": -20 * math.log10(abs(hold)),
-                "Turn each gain into decibels, and only then subtract.": abs(zero) - abs(hold),
-                "You subtracted the gains first. Take the decibels of each, and subtract those.": 20
-                * math.log10(abs(zero) - abs(hold)),
-                "The zero's gain needs its square root.": 20 * math.log10(ratio * abs(zero)),
-                "The factor is complex, 1 - jx. Its gain is not |1 - x|.": 20
-                * math.log10(max(abs(1 - half), 1e-9) / abs(hold)),
-                "Your sine takes x as degrees. Here x is in radians.": 20
-                * math.log10(abs(zero) * half / math.sin(math.radians(half))),
-                "The hold's denominator has Δt in it too, so that its gain starts at 1.": 20
-                * math.log10(ratio / q.dt),
-            },
-            atol=0.005,  # a gain just above 1, rounded to four figures, may be out by 0.004 dB
+    answer = Parts(
+        gain=distinct(
+            Number(
+                20 * math.log10(ratio),
+                {
+                    "Your x is ω Δt. In both gains it is half of that.": (
+                        20 * math.log10(abs((1 - x) / np.sinc(x.imag / math.pi)))
+                    ),
+                    "`np.sinc(x)` is sin(πx)/(πx). Write `np.sin(x) / x`.": (
+                        20 * math.log10(abs(zero) / max(abs(np.sinc(half)), 1e-9))
+                    ),
+                    "The size of 1 - jx is √(1 + x²), with a plus.": (
+                        20 * math.log10(max(abs(1 - half**2), 1e-9) ** 0.5 / abs(hold))
+                    ),
+                    "The zero's gain is √(1 + x²), and not 1 + x.": (
+                        20 * math.log10((1 + half) / abs(hold))
+                    ),
+                    "The hold's gain is sin x divided by x. You have sin x alone.": (
+                        20 * math.log10(ratio / half)
+                    ),
+                    "That is the ratio of the gains. Turn it into decibels.": ratio,
+                    "That is the zero alone. The hold's gain is not 1.": 20 * math.log10(abs(zero)),
+                    "A gain in decibels is 20 log10, not 10 log10.": 10 * math.log10(ratio),
+                    "Decibels use `np.log10`. `np.log` is the natural logarithm.": (
+                        20 * math.log(ratio)
+                    ),
+                    "The hold's gain is negative in decibels. Subtract it, with its sign.": (
+                        20 * math.log10(abs(zero * hold))
+                    ),
+                    "That is the hold alone. The zero's gain is not 1.": (
+                        -20 * math.log10(abs(hold))
+                    ),
+                    "Turn each gain into decibels, and only then subtract.": abs(zero) - abs(hold),
+                    "You subtracted the gains first. Take the decibels of each, then subtract.": (
+                        20 * math.log10(abs(zero) - abs(hold))
+                    ),
+                    "The zero's gain needs its square root.": 20 * math.log10(ratio * abs(zero)),
+                    "The factor is complex, 1 - jx. Its gain is not |1 - x|.": (
+                        20 * math.log10(max(abs(1 - half), 1e-9) / abs(hold))
+                    ),
+                    "Your sine takes x as degrees. Here x is in radians.": (
+                        20 * math.log10(abs(zero) * half / math.sin(math.radians(half)))
+                    ),
+                    "The hold's denominator has Δt in it too, so that its gain starts at 1.": (
+                        20 * math.log10(ratio / q.dt)
+                    ),
+                },
+                atol=0.005,  # a gain just above 1, rounded to four figures, may be out by 0.004 dB
+            )
         ),
-        lag=Number(
-            math.degrees(turn),
-            {
-                "That is in radians. The question asks for degrees.": turn,
-                "The hold delays by half a sample, not a whole one.": math.degrees(
-                    turn + x.imag / 2
-                ),
-                "That is the hold's whole lag. Take the zero's lag away.": (
-                    -math.degrees(cmath.phase(hold))
-                ),
-                "That is the zero's lag alone. Take it away from the hold's.": math.degrees(
-                    math.atan(half)
-                ),
-                "Both are lags. You have added them, and the question asks for their difference.": (
-                    math.degrees(half + math.atan(half))
-                ),
-                "One lag is in radians and the other in degrees. Convert both.": math.degrees(half)
-                - math.atan(half),
-                "The zero's lag is arctan x, and not tan x.": math.degrees(half - math.tan(half)),
-            },
-            atol=0.01,  # a small difference of two rounded angles
+        lag=distinct(
+            Number(
+                math.degrees(turn),
+                {
+                    "That is in radians. The question asks for degrees.": turn,
+                    "The hold delays by half a sample, not a whole one.": (
+                        math.degrees(turn + x.imag / 2)
+                    ),
+                    "That is the hold's whole lag. Take the zero's lag away.": (
+                        -math.degrees(cmath.phase(hold))
+                    ),
+                    "That is the zero's lag alone. Take it away from the hold's.": (
+                        math.degrees(math.atan(half))
+                    ),
+                    "You have added the two lags. The question asks for their difference.": (
+                        math.degrees(half + math.atan(half))
+                    ),
+                    "One lag is in radians and the other in degrees. Convert both.": (
+                        math.degrees(half) - math.atan(half)
+                    ),
+                    "Your x is in radians, and your arctan is in degrees. Convert x too.": (
+                        half - math.degrees(math.atan(half))
+                    ),
+                    "The hold's lag x is in radians. Turn it into degrees before you subtract.": (
+                        math.degrees(math.atan(half)) - half
+                    ),
+                    "The hold's lag is 180° f/fs with f in hertz. Your `omega` is in rad/s.": (
+                        180 * x.imag - math.degrees(math.atan(half))
+                    ),
+                    "Your x is ω Δt. In both lags it is half of that.": (
+                        math.degrees(x.imag - math.atan(x.imag))
+                    ),
+                    "The order is the hold's lag minus the zero's, which is positive.": (
+                        -math.degrees(turn)
+                    ),
+                    "The zero's lag is arctan x, and not tan x.": (
+                        math.degrees(half - math.tan(half))
+                    ),
+                },
+                atol=0.01,  # a small difference of two rounded angles
+            )
         ),
+    )
+    return advised(
+        answer,
+        gain="Test your method on the lesson's table: x = 0.6283 must give the gains 0.935 and "
+        "1.181.",
+        lag="Test your method on the lesson's table: x = 0.6283 must give the lags 36.0° and "
+        "32.1°.",
     )
 
 
@@ -166,36 +227,72 @@ def stability_limit(q: Given) -> Parts:
     x = q.dt / (2 * q.tau)
     rough, exact = 1 / (q.K * x), 1 / (q.K * math.tanh(x))
     a = math.exp(-2 * x)
-    return Parts(
-        approximate=Number(
-            rough,
-            {
-                "The zero stands for half a sample of delay, not a whole one.": rough / 2,
-                "That is the limit on Kc times K. The question asks for Kc.": rough * q.K,
-                "That is the limit for a negative gain. Look at the coefficient of s.": -1 / q.K,
-                "That is the exact limit. This part asks what L* predicts.": exact,
-                "The 1 in 1 + L* is in the constant term only. Set the coefficient of s to zero.": (
-                    rough + 1 / q.K
-                ),
-            },
+    answer = Parts(
+        approximate=distinct(
+            Number(
+                rough,
+                {
+                    "The zero stands for half a sample of delay, not a whole one.": rough / 2,
+                    "That is the limit on Kc times K. The question asks for Kc.": rough * q.K,
+                    "That is the limit for a negative gain. Look at the coefficient of s.": (
+                        -1 / q.K
+                    ),
+                    "The constant term stays positive. Look at the term in s.": (1 / q.K),
+                    "That is the limit for an integrator. This process has τ in it too.": (
+                        2 / (q.K * q.dt)
+                    ),
+                    "The zero of L* is 1 - sΔt/2, with a minus.": -rough,
+                    "The zero has Δt/2 in it. When you solve for Kc, the 2 goes on top.": rough / 4,
+                    "That is the exact limit. This part asks what L* predicts.": exact,
+                    "The 1 in 1 + L* is in the constant term only. Set the term in s to zero.": (
+                        rough + 1 / q.K
+                    ),
+                },
+            )
         ),
-        exact=Number(
-            exact,
-            {
-                "That gain makes the factor 0. The edge of stability is further on.": (
-                    1 / (q.K * math.expm1(2 * x))
-                ),
-                "That is the limit by L*. Use the equation for y[n+1].": rough,
-                "That is the limit on the product Kc K. Divide out the process.": exact * q.K,
-                "That gain makes the factor +1. A positive gain drives it down, towards -1.": -1
-                / q.K,
-                "The input's term has the factor (1 - a) in it.": (1 + a) / q.K,
-                "The factor is a - Kc K (1 - a). You have left out its first term.": 1
-                / (q.K * (1 - a)),
-                "You used a = 1 - Δt/τ, which is only the first slope. Use the exponential.": rough
-                - 1 / q.K,
-            },
+        exact=distinct(
+            Number(
+                exact,
+                {
+                    "That gain makes the factor 0. The edge of stability is further on.": (
+                        1 / (q.K * math.expm1(2 * x))
+                    ),
+                    "That is the limit by L*. Use the equation for y[n+1].": rough,
+                    "That is the limit on the product Kc K. Divide out the process.": exact * q.K,
+                    "That gain makes the factor +1. A positive gain drives it down, towards -1.": (
+                        -1 / q.K
+                    ),
+                    "The exponent of a is negative, so that a is below 1.": -exact,
+                    "That is the lesson's limit for an integrator. Use this equation for y[n+1].": (
+                        2 / (q.K * q.dt)
+                    ),
+                    "That gain makes the factor +1 with positive feedback. Here u = -Kc y.": (
+                        1 / q.K
+                    ),
+                    "Your fraction is upside down. Solve a - Kc K (1 - a) = -1 again.": (
+                        math.tanh(x) / q.K
+                    ),
+                    "The factor starts from a, and not from 1 as it does for an integrator.": (
+                        2 / (q.K * (1 - a))
+                    ),
+                    "Your exponent is upside down. a is exp(-Δt/τ).": (
+                        1 / (q.K * math.tanh(q.tau / (2 * q.dt)))
+                    ),
+                    "The input's term has the factor (1 - a) in it.": (1 + a) / q.K,
+                    "The factor is a - Kc K (1 - a). You have left out its first term.": (
+                        1 / (q.K * (1 - a))
+                    ),
+                    "You used a = 1 - Δt/τ, which is only the first slope. Use the exponential.": (
+                        rough - 1 / q.K
+                    ),
+                },
+            )
         ),
+    )
+    return advised(
+        answer,
+        approximate="Test it: with your Kc, τs + 1 + Kc K (1 - sΔt/2) must have no term in s.",
+        exact="Test it: with your Kc and r = 0, the equation must turn y[n] = 1 into y[n+1] = -1.",
     )
 
 
@@ -215,11 +312,29 @@ def _peak_mistakes(overshoot: float, name: str) -> dict[str, float]:
         f"That is the damping ratio. Go on to {name}.": zeta,
         f"That is the gain at the natural frequency, and not {name}.": 1 / (2 * zeta),
         f"That is the peak of the step response. Find {name} from |T(jω)|.": 1 + overshoot / 100,
-        f"For {name}, ζ needs the natural logarithm, `np.log`.": _peak_formula(
-            -log10 / math.hypot(math.pi, log10)
+        f"For {name}, ζ needs the natural logarithm, `np.log`.": (
+            _peak_formula(-log10 / math.hypot(math.pi, log10))
         ),
         f"For {name}, the overshoot goes into the logarithm as a fraction, so that ζ > 0.": (
             -_peak_formula(_damping(100 / overshoot))
+        ),
+        f"That is the frequency of {name}, as ω/ωn. Find the size of |T| there.": (
+            math.sqrt(1 - 2 * zeta**2)
+        ),
+        f"You put the overshoot in place of ζ. Find ζ first, and then {name}.": (
+            _peak_formula(overshoot / 100)
+        ),
+        f"For {name}, turn the overshoot into a fraction before you take its logarithm.": (
+            _peak_formula(_damping(100 / overshoot))
+        ),
+        f"In the formula for {name}, the root has 1 - ζ² in it, not 1 - 2ζ².": (
+            1 / (2 * zeta * math.sqrt(abs(1 - 2 * zeta**2)))
+        ),
+        f"In the formula for {name}, the ζ under the root is squared.": (
+            1 / (2 * zeta * math.sqrt(1 - zeta))
+        ),
+        f"For {name}, the root is in the denominator. Put brackets round 2ζ√(1 - ζ²).": (
+            math.sqrt(1 - zeta**2) / (2 * zeta)
         ),
         f"The formula for {name} has a square root in it.": 1 / (2 * zeta * (1 - zeta**2)),
     }
@@ -237,7 +352,8 @@ def _peak_mistakes(overshoot: float, name: str) -> dict[str, float]:
         "[[A design with a slow computer]] has both bounds. For the contour, see "
         "[[How to read a Nichols chart]].",
         r"For `M_A`, turn the overshoot into a fraction, and then into $\zeta$. For `w0`, find "
-        r"$\omega_n$ first. For `M`, build the complex number $L$ from its size and its angle.",
+        r"$\omega_n$ first. For `M`, build the complex number $L$, as "
+        "`size * np.exp(1j * angle)`.",
         lambda q: (
             f"Your overshoot gives ζ = {_damping(q.overshoot):.4f}. Your L has the size "
             f"{10 ** (q.gain_db / 20):.4f} and the angle {math.radians(q.phase):.4f} rad."
@@ -257,56 +373,88 @@ def chart_bounds(q: Given) -> Parts:
         return 1 / abs(1 + 1 / cmath.rect(size, phase))
 
     size, phase = 10 ** (q.gain_db / 20), math.radians(q.phase)
-    return Parts(
-        M_A=Number(
-            peak,
-            {
-                **_peak_mistakes(q.overshoot, "M_A"),
-                "That is in decibels. Give a plain ratio.": 20 * math.log10(peak),
-            },
+    answer = Parts(
+        M_A=distinct(
+            Number(
+                peak,
+                {
+                    **_peak_mistakes(q.overshoot, "M_A"),
+                    "That is in decibels. Give a plain ratio.": 20 * math.log10(peak),
+                },
+            )
         ),
-        w0=Number(
-            bandwidth(0.71),
-            {
-                "This bound has its own damping ratio, not the overshoot's.": bandwidth(zeta),
-                "The settling time is 4/(ζ ωn), for a band of 2 %. You have used 3.": 0.75
-                * bandwidth(0.71),
-                "Use ζ = 0.71 as it stands, not 1/√2.": bandwidth(2**-0.5),
-                "That is the natural frequency. The bandwidth is close to it, but not equal.": (
-                    4 / (0.71 * q.settling)
-                ),
-                "The natural frequency is 4/(ζ ts). You have left out ζ.": 0.71 * bandwidth(0.71),
-                "The formula for ω0 has two square roots. The outer one is missing.": bandwidth(
-                    0.71
-                )
-                ** 2
-                * 0.71
-                * q.settling
-                / 4,
-            },
+        w0=distinct(
+            Number(
+                bandwidth(0.71),
+                {
+                    "This bound has its own damping ratio, not the overshoot's.": bandwidth(zeta),
+                    "The settling time is 4/(ζ ωn), for a band of 2 %. You have used 3.": (
+                        0.75 * bandwidth(0.71)
+                    ),
+                    "Use ζ = 0.71 as it stands, not 1/√2.": bandwidth(2**-0.5),
+                    "That is the natural frequency. The bandwidth is close to it, but not equal.": (
+                        4 / (0.71 * q.settling)
+                    ),
+                    "That is the frequency of the ringing, ωn √(1 - ζ²). Use the formula for ω0.": (
+                        4 * math.sqrt(1 - 0.71**2) / (0.71 * q.settling)
+                    ),
+                    "That is ωn for the overshoot's ζ. Use ζ = 0.71, and go on to ω0.": (
+                        4 / (zeta * q.settling)
+                    ),
+                    "Your ωn comes from the overshoot's ζ. Use ζ = 0.71 there too.": (
+                        bandwidth(0.71) * 0.71 / zeta
+                    ),
+                    "The natural frequency is 4/(ζ ts). You have left out ζ.": (
+                        0.71 * bandwidth(0.71)
+                    ),
+                    "The formula for ω0 has two square roots. The outer one is missing.": (
+                        bandwidth(0.71) ** 2 * 0.71 * q.settling / 4
+                    ),
+                },
+            )
         ),
         M=distinct(
             Number(
                 closed(size, phase),
                 {
-                    "L is a complex number. Add 1 to it before you take its size.": size
-                    / (1 + size),
+                    "L is a complex number. Add 1 to it before you take its size.": (
+                        size / (1 + size)
+                    ),
                     "`np.exp` needs the phase in radians.": closed(size, q.phase),
+                    "That is |1 + L|, the denominator. Divide |L| by it.": (
+                        size / closed(size, phase)
+                    ),
+                    "That is the real part of T. The contours show its size.": (
+                        1 / (1 + 1 / cmath.rect(size, phase))
+                    ).real,
+                    "That is in decibels. The question asks for M as a plain ratio.": (
+                        20 * math.log10(closed(size, phase))
+                    ),
+                    "That is L/(1 + L) with only the real part of L in the sum. Keep both parts.": (
+                        size / abs(1 + size * math.cos(phase))
+                    ),
                     "That is the size of L. The contours show the closed loop.": size,
-                    "A gain in decibels is 20 log10, so divide by 20 to undo it.": closed(
-                        size**2, phase
+                    "A gain in decibels is 20 log10, so divide by 20 to undo it.": (
+                        closed(size**2, phase)
                     ),
                     "Turn the decibels into a plain ratio first.": closed(q.gain_db, phase),
                     "That is 1/|1 + L|. The closed loop has L on top.": closed(size, phase) / size,
                     "The closed loop is L/(1 + L). You have L/(1 - L).": closed(-size, phase),
-                    "The phase is not -180°, so 1 + L is not 1 - |L|. Use a complex L.": size
-                    / abs(1 - size),
-                    "Undo decibels with a power of 10, and not with `np.exp`.": closed(
-                        math.exp(q.gain_db / 20), phase
+                    "The phase is not -180°, so 1 + L is not 1 - |L|. Use a complex L.": (
+                        size / abs(1 - size)
+                    ),
+                    "Undo decibels with a power of 10, and not with `np.exp`.": (
+                        closed(math.exp(q.gain_db / 20), phase)
                     ),
                 },
             )
         ),
+    )
+    return advised(
+        answer,
+        M_A="Test your method on the lesson's numbers: 25 % must give ζ = 0.404 and M_A = 1.354.",
+        w0="Test your method on the lesson's numbers: 5 s must give 1.122 rad/s.",
+        M="Test your method on an easy point: -90° and 0 dB is L = -j, which must give 0.7071.",
     )
 
 
@@ -355,60 +503,87 @@ def proportional_loop(q: Given) -> Function:
         return lfilter([0, 1 - of_r, of_r], [1, -math.exp(-dt / tau), gain], gain * np.array(r))
 
     plain = _loop(held)
-    return Function(
+    answer = Function(
         right,
         cases,
         {
-            "Your list starts at y[1]. Store each output before the process moves on.": _loop(
-                held, first=1
+            "Your list starts at y[1]. Store each output before the process moves on.": (
+                _loop(held, first=1)
             ),
-            "You follow the first slope for a whole sample. Use the exact step, with a.": _loop(
-                lambda y, goal, x: y + x * (goal - y)
+            "You follow the first slope for a whole sample. Use the exact step, with a.": (
+                _loop(lambda y, goal, x: y + x * (goal - y))
             ),
             "Your controller never looks at y. It acts on the error, r - y.": (
                 lambda r, Kc, K, tau, dt: lfilter(
                     [0, -K * Kc * math.expm1(-dt / tau)], [1, -math.exp(-dt / tau)], r
                 )
             ),
-            "The input's share of the step lacks its factor (1 - a).": _loop(
-                lambda y, goal, x: math.exp(-x) * y + goal
+            "The input's share of the step lacks its factor (1 - a).": (
+                _loop(lambda y, goal, x: math.exp(-x) * y + goal)
+            ),
+            "Kc multiplies the whole error. Put brackets round `r - y`.": (
+                lambda r, Kc, K, tau, dt: plain(np.multiply(r, Kc), 1, K, tau, dt)
+            ),
+            "The process starts at rest, so y[0] is 0, and not r[0].": (
+                lambda r, Kc, K, tau, dt: (
+                    plain(r, Kc, K, tau, dt)
+                    + r[0] * held(1, -K * Kc, dt / tau) ** np.arange(len(r))
+                )
+            ),
+            "You left out the controller's gain Kc.": lambda r, Kc, *rest: plain(r, 1, *rest),
+            "You return one value too few. Give one for each set point.": (
+                lambda r, *rest: plain(r[:-1], *rest)
+            ),
+            "Your set point is always 1. Use r[n] at sample n.": (
+                lambda r, *rest: plain([1] * len(r), *rest)
+            ),
+            "The exact step has no factor dt. The sample time is in a already.": (
+                lambda r, Kc, K, tau, dt: plain(r, Kc * dt, K, tau, dt)
+            ),
+            "You return the errors. The question asks for the outputs.": (
+                lambda r, *rest: np.subtract(r, plain(r, *rest))
             ),
             "You left out the process gain K.": lambda r, Kc, K, *rest: plain(r, Kc, 1, *rest),
-            "The set point can change. Use r[n] at sample n.": lambda r, *rest: plain(
-                [r[0]] * len(r), *rest
+            "The set point can change. Use r[n] at sample n.": (
+                lambda r, *rest: plain([r[0]] * len(r), *rest)
             ),
-            "You return one value too many. Give one for each set point.": lambda r, *rest: plain(
-                [*r, 0], *rest
+            "You return one value too many. Give one for each set point.": (
+                lambda r, *rest: plain([*r, 0], *rest)
             ),
-            "Your feedback is positive. The error is r - y.": lambda r, Kc, *rest: plain(
-                r, -Kc, *rest
+            "Your feedback is positive. The error is r - y.": (
+                lambda r, Kc, *rest: plain(r, -Kc, *rest)
             ),
-            "Your input acts one sample late. Work out u[n] before you move y on.": lambda *given: (
-                late(1, *given)
+            "Your input acts one sample late. Work out u[n] before you move y on.": (
+                lambda *given: late(1, *given)
             ),
-            "Your error uses y[n-1]. The controller reads the latest output.": lambda *given: late(
-                0, *given
+            "Your error uses y[n-1]. The controller reads the latest output.": (
+                lambda *given: late(0, *given)
             ),
             "Your output answers r[n] at once. y[n] depends on r[n-1] and earlier set points.": (
                 lambda r, *rest: plain([*r[1:], 0], *rest)
             ),
-            "The process forgets its output. Add a times the last y.": _loop(
-                lambda y, goal, x: -math.expm1(-x) * goal
+            "The process forgets its output. Add a times the last y.": (
+                _loop(lambda y, goal, x: -math.expm1(-x) * goal)
             ),
-            "The last output is multiplied by a. Yours stays whole, as in an integrator.": _loop(
-                lambda y, goal, x: y - math.expm1(-x) * goal
+            "The last output is multiplied by a. Yours stays whole, as in an integrator.": (
+                _loop(lambda y, goal, x: y - math.expm1(-x) * goal)
             ),
-            "a and 1 - a have changed places. a belongs to the last output.": _loop(
-                lambda y, goal, x: held(goal, y, x)
+            "a and 1 - a have changed places. a belongs to the last output.": (
+                _loop(lambda y, goal, x: held(goal, y, x))
             ),
-            "The exponent of a is negative, so that a is below 1.": _loop(
-                lambda y, goal, x: held(y, goal, -x)
+            "The exponent of a is negative, so that a is below 1.": (
+                _loop(lambda y, goal, x: held(y, goal, -x))
             ),
-            "You return the inputs u[n]. The question asks for the outputs.": lambda r, Kc, *rest: (
-                Kc * np.subtract(r, plain(r, Kc, *rest))
+            "You return the inputs u[n]. The question asks for the outputs.": (
+                lambda r, Kc, *rest: Kc * np.subtract(r, plain(r, Kc, *rest))
             ),
         },
         forbid=["zc.simulate"],
+    )
+    return advised(
+        answer,
+        "Run the sheet's example, and print e, u and y at each sample. Check the first two by "
+        "hand.",
     )
 
 
@@ -438,28 +613,45 @@ def nichols_gain(q: Given) -> Design:
     w = np.union1d(np.geomspace(0.01, 100, 2000), [q.w0])
     s, highest = 1j * w, 2 * q.p / (q.K * q.dt)
 
-    def closed(Kc: float) -> Array:
-        top = Kc * q.K * (1 - s * q.dt / 2)
+    def closed(Kc: float, lag: float = q.dt / 2) -> Array:
+        top = Kc * q.K * (1 - s * lag)
         return abs(top / (s**2 + q.p * s + top))
 
+    def would_do(Kc: float, lag: float) -> bool:
+        T = closed(Kc, lag)
+        return bool(Kc * q.K * lag < q.p and T.max() <= q.M_A and T[w <= q.w0].min() >= 2**-0.5)
+
+    def cause(Kc: float) -> str:
+        """A wrong L* that meets the bounds with this gain."""
+        models = {
+            " That gain would do if `K` were 1. Did you leave it out?": (Kc / q.K, q.dt / 2),
+            " That gain would do for L alone. Did you include the zero of L*?": (Kc, 0),
+            " That gain would do with 1 + sΔt/2. The zero of L* has a minus.": (Kc, -q.dt / 2),
+            " That gain would do with 1 - sΔt. The hold lags by half a sample.": (Kc, q.dt),
+        }
+        if abs(Kc / highest - 1) < 0.03:
+            return " That gain is the limit of stability. The bound M_A is reached far sooner."
+        return next((words for words, model in models.items() if would_do(*model)), "")
+
     def assess(Kc: float) -> list[Requirement]:
+        why = cause(Kc)
         if Kc >= highest:
             hint = "The locus is not below the critical point, so T* is not stable. Lower the gain."
-            return [at_most("poles of T* that are not stable", 2, 0, hint)]
+            return [at_most("poles of T* that are not stable", 2, 0, hint + why)]
         T = closed(Kc)
         return [
             at_most(
                 "peak of |T*|",
                 T.max(),
                 q.M_A,
-                "The locus enters the M_A oval. Lower the gain, "
-                "and check that your L* has its zero.",
+                f"The locus enters the M_A oval. Lower the gain.{why}",
             ),
             at_least(
                 "least |T*| up to w0",
                 T[w <= q.w0].min(),
                 2**-0.5,
-                "The loop is too slow: the locus falls through M_B before w0. Raise the gain.",
+                "The loop is too slow: the locus falls through M_B before w0. Raise the gain."
+                + (why or " Work out |T*| at `w0` itself."),
             ),
         ]
 
@@ -467,7 +659,13 @@ def nichols_gain(q: Given) -> Design:
     return Design(
         0.95 * most,
         assess,
-        {"M_A oval": 1.3 * most, "too slow": 0.5 * most, "not stable": 20 * highest},
+        {
+            "M_A oval": 1.3 * most,
+            "too slow": 0.5 * most,
+            "not stable": 20 * highest,
+            "if `K` were 1": 0.95 * most * q.K,
+            "limit of stability": highest,
+        },
         within=(1e-4, 1e4),
     )
 
@@ -508,20 +706,37 @@ def slowest_computer(q: Given) -> Number:
             rtol=1e-3,
         )
 
-    return Number(
-        longest(1),
-        {
-            "That would do if u went out at once. Give the process its sample of delay.": longest(
-                0
-            ),
-            "The simulator has the hold in it already. Add just one sample of delay.": (
-                longest(1.5)
-            ),
-            "That is for an output that is half a sample late. It is a whole sample late.": longest(
-                0.5
-            ),
-        },
-        rtol=0.03,
+    answer = distinct(
+        Number(
+            longest(1),
+            {
+                "That would do if u went out at once. Give the process its sample of delay.": (
+                    longest(0)
+                ),
+                "That is the rule of 30 samples in a cycle. Simulate, to find the true limit.": (
+                    2 * math.pi / (30 * crossover)
+                ),
+                "That is the rule of 10 samples in a cycle. Simulate, to find the true limit.": (
+                    2 * math.pi / (10 * crossover)
+                ),
+                "That is the Nyquist limit for the crossover. A loop needs far more samples.": (
+                    math.pi / crossover
+                ),
+                "The simulator has the hold in it already. Add just one sample of delay.": (
+                    longest(1.5)
+                ),
+                "That is for an output that is half a sample late. It is a whole sample late.": (
+                    longest(0.5)
+                ),
+            },
+            rtol=0.03,
+        )
+    )
+    return advised(
+        answer,
+        "Test it: simulate `zc.Process(G, delay=dt)` with your `dt` in both places. "
+        "`.overshoot` must be just below the limit. A rule or an estimate is not close "
+        "enough.",
     )
 
 
@@ -541,26 +756,44 @@ def slowest_computer(q: Given) -> Number:
 def two_resonant_peaks(q: Given) -> Parts:
     """Is there a peak?"""
     damped = _damping(q.second)
-    return Parts(
-        first=Number(
-            _peak_formula(_damping(q.first)),
-            {
-                **_peak_mistakes(q.first, "the peak"),
-                "This loop has ζ below 0.707, so it does have a resonant peak.": 1.0,
-            },
+    answer = Parts(
+        first=distinct(
+            Number(
+                _peak_formula(_damping(q.first)),
+                {
+                    **_peak_mistakes(q.first, "the peak"),
+                    "This loop has ζ below 0.707, so it does have a resonant peak.": 1.0,
+                },
+            )
         ),
-        second=Number(
-            1.0,
-            {
-                "That formula needs ζ < 0.707. With more damping, |T| only falls.": _peak_formula(
-                    damped
-                ),
-                "There is no resonant peak, but |T| still has a largest value. Look at ω = 0.": 0.0,
-                "That is the gain at the natural frequency. It is larger at lower ones.": 1
-                / (2 * damped),
-                "That is the damping ratio. What does it tell you about |T|?": damped,
-                "That is the peak of the step response, and not of |T(jω)|.": 1 + q.second / 100,
-            },
-            rtol=1e-3,
+        second=distinct(
+            Number(
+                1.0,
+                {
+                    "That formula needs ζ < 0.707. With more damping, |T| only falls.": (
+                        _peak_formula(damped)
+                    ),
+                    "There is no resonant peak, but |T| has a largest value. Look at ω = 0.": (0.0),
+                    "That is the gain at the natural frequency. It is larger at lower ones.": (
+                        1 / (2 * damped)
+                    ),
+                    "Your `second` is in per cent too. Divide it by 100 before you find ζ.": (
+                        _peak_formula(_damping(100 * q.second))
+                    ),
+                    "That is 1/√2, the limit on ζ. The question asks for the largest |T|.": 2**-0.5,
+                    "That is the damping ratio. What does it tell you about |T|?": damped,
+                    "That is the peak of the step response, and not of |T(jω)|.": (
+                        1 + q.second / 100
+                    ),
+                },
+                rtol=1e-3,
+            )
         ),
+    )
+    return advised(
+        answer,
+        first="Test your method on the lesson's table: 25 % must give ζ = 0.404 and a peak of "
+        "1.354.",
+        second="Find this loop's ζ, and compare it with 0.707. Then see the last rows of the "
+        "lesson's table.",
     )

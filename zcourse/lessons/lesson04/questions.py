@@ -1,7 +1,7 @@
 """Tustin's method: the substitution, other rules, where poles go, warping and the w-plane."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import control as ct
@@ -25,6 +25,7 @@ from zcourse.grading import (
     steps,
 )
 from zcourse.grading.designs import Findings
+from zcourse.lessons.shared import advised, distinct, resembling
 from zcourse.numerics.polynomials import pad
 from zcourse.symbolic.symbols import dt, s
 
@@ -50,23 +51,23 @@ def tustin_pi(q: Given) -> Transfer:
     def with_half_strip(h: float, a1: float = -1) -> ct.TransferFunction:
         return zc.zinv([q.Kc * (1 + h), q.Kc * (h - 1)], [1, a1], q.dt)
 
-    return Transfer(
+    answer = Transfer(
         zc.discretize(PI, q.dt),
         {
             "That is the backward rule. Tustin's averages the old error and the new.": (
                 zc.discretize(PI, q.dt, "backward")
             ),
-            "That is the forward rule, or a hold. `ct.c2d` uses a hold unless told.": zc.discretize(
-                PI, q.dt, "forward"
+            "That is the forward rule, or a hold. `ct.c2d` uses a hold unless told.": (
+                zc.discretize(PI, q.dt, "forward")
             ),
-            "Your integral is twice too large. A trapezoid has the mean of two heights.": zc.zinv(
-                [q.Kc * (1 + strip), q.Kc * (strip - 1)], [1, -1], q.dt
+            "Your integral is twice too large. A trapezoid has the mean of two heights.": (
+                zc.zinv([q.Kc * (1 + strip), q.Kc * (strip - 1)], [1, -1], q.dt)
             ),
-            "The gain `Kc` multiplies the integral term too.": zc.zinv(
-                [q.Kc + strip / 2, strip / 2 - q.Kc], [1, -1], q.dt
+            "The gain `Kc` multiplies the integral term too.": (
+                zc.zinv([q.Kc + strip / 2, strip / 2 - q.Kc], [1, -1], q.dt)
             ),
-            "The integrator's denominator is 1 - z⁻¹, so a1 is negative.": with_half_strip(
-                strip / 2, 1
+            "The integrator's denominator is 1 - z⁻¹, so a1 is negative.": (
+                with_half_strip(strip / 2, 1)
             ),
             "You replaced 1/s with 2/Δt times the fraction. That factor belongs to s.": (
                 with_half_strip(2 / (q.dt * q.tau_i))
@@ -74,19 +75,25 @@ def tustin_pi(q: Given) -> Transfer:
             "Your integral has the wrong sign. Check which of b0 and b1 gains the half strip.": (
                 with_half_strip(-strip / 2)
             ),
-            "The sign of b1 is wrong. The proportional term is Kc (1 - z⁻¹) over 1 - z⁻¹.": zc.zinv(
-                [q.Kc * (1 + strip / 2), q.Kc * (1 - strip / 2)], [1, -1], q.dt
+            "The sign of b1 is wrong. The proportional term is Kc (1 - z⁻¹) over 1 - z⁻¹.": (
+                zc.zinv([q.Kc * (1 + strip / 2), q.Kc * (1 - strip / 2)], [1, -1], q.dt)
             ),
-            "That is the integral term alone. Add the proportional term.": zc.zinv(
-                [q.Kc * strip / 2] * 2, [1, -1], q.dt
+            "The bracket is multiplied by `Kc`, which you have left out.": (
+                with_half_strip(strip / 2) / q.Kc
+            ),
+            "That is the integral term alone. Add the proportional term.": (
+                zc.zinv([q.Kc * strip / 2] * 2, [1, -1], q.dt)
             ),
             "Multiply the proportional term by 1 - z⁻¹ when you bring it over that denominator.": (
                 zc.zinv([q.Kc * (1 + strip / 2), q.Kc * strip / 2], [1, -1], q.dt)
             ),
-            "Your two coefficients have changed places. b0 belongs to the newest error.": zc.zinv(
-                [q.Kc * (strip / 2 - 1), q.Kc * (1 + strip / 2)], [1, -1], q.dt
+            "Your two coefficients have changed places. b0 belongs to the newest error.": (
+                zc.zinv([q.Kc * (strip / 2 - 1), q.Kc * (1 + strip / 2)], [1, -1], q.dt)
             ),
         },
+    )
+    return advised(
+        answer, "Test it: b0 - b1 must be 2 Kc, b0 + b1 must be Kc Δt/τI, and a1 must be -1."
     )
 
 
@@ -108,20 +115,27 @@ def lead_coefficients(q: Given) -> Parts:
     """A lead, for any sample time."""
     K, c, p = q.K, q.c, q.p
     a0 = 2 + p * dt
-    return Parts(
+    answer = Parts(
         b0=Expression(
             K * (2 + c * dt) / a0,
             {
                 "Divide by the first coefficient of the denominator.": K * (2 + c * dt),
                 "The factor 2 in Tustin's rule is missing.": K * (1 + c * dt) / (1 + p * dt),
+                "Put brackets round the whole denominator. Python divides before it adds.": (
+                    K * (2 + c * dt) / 2 + p * dt
+                ),
+                "K multiplies the whole of s + c. You have it on s alone.": (2 * K + c * dt) / a0,
+                "On top, the term from s has lost the 2 of Tustin's rule.": K * (1 + c * dt) / a0,
                 "The gain K is missing.": (2 + c * dt) / a0,
-                "You have Δt/2 where Tustin's rule has 2/Δt.": K * (2 * c + dt) / (2 * p + dt),
-                "That is the coefficient of z⁻¹. b0 is the one with no delay.": K
-                * (c * dt - 2)
-                / a0,
-                "You scaled the top by Δt and not the bottom, or the other way round.": K
-                * (c + 2 / dt)
-                / a0,
+                "You have Δt/2 for 2/Δt, or you multiplied c by it and not s.": (
+                    K * (2 * c + dt) / (2 * p + dt)
+                ),
+                "That is the coefficient of z⁻¹. b0 is the one with no delay.": (
+                    K * (c * dt - 2) / a0
+                ),
+                "You scaled the top by Δt and not the bottom, or the other way round.": (
+                    K * (c + 2 / dt) / a0
+                ),
             },
         ),
         b1=Expression(
@@ -129,13 +143,19 @@ def lead_coefficients(q: Given) -> Parts:
             {
                 "Scale this one too, so that the denominator starts with 1.": K * (c * dt - 2),
                 "Tustin's rule has 2/Δt in it, not 1/Δt.": K * (c * dt - 1) / (1 + p * dt),
-                "The term from s is negative here, since s has 1 - z⁻¹ on top.": K
-                * (2 - c * dt)
-                / a0,
+                "The term from s is negative here, since s has 1 - z⁻¹ on top.": (
+                    K * (2 - c * dt) / a0
+                ),
+                "K multiplies the term from c as well as the term from s.": (c * dt - 2 * K) / a0,
+                "On top, s gives 1 - z⁻¹, so its share of b1 has a minus.": K * (c * dt + 2) / a0,
+                "The constant c is multiplied by 1 + z⁻¹ too, so it has a share in b1.": (
+                    -2 * K / a0
+                ),
+                "Your top is not multiplied by Δt, but your bottom is.": K * (c - 2 / dt) / a0,
                 "K multiplies this coefficient too.": (c * dt - 2) / a0,
-                "Divide by the denominator's first coefficient, not by its second.": K
-                * (c * dt - 2)
-                / (p * dt - 2),
+                "Divide by the denominator's first coefficient, not by its second.": (
+                    K * (c * dt - 2) / (p * dt - 2)
+                ),
                 "Use 2/Δt for the factor in s, and not Δt/2.": K * (2 * c - dt) / (2 * p + dt),
                 "That is the backward rule. Tustin's has 1 + z⁻¹ underneath.": -K / (1 + p * dt),
             },
@@ -147,10 +167,20 @@ def lead_coefficients(q: Given) -> Parts:
                 "Tustin's rule has 2/Δt in it, not Δt/2.": (2 * p - dt) / (2 * p + dt),
                 "The whole denominator must be divided by its first coefficient.": p * dt - 2,
                 "Your rule has lost its factor 2.": (p * dt - 1) / (1 + p * dt),
+                "The constant p is multiplied by 1 + z⁻¹ too, so it has a share in a1.": -2 / a0,
+                "That is upside down. Divide by the coefficient that has no z⁻¹.": (
+                    a0 / (p * dt - 2)
+                ),
                 "K belongs to the numerator only.": K * (p * dt - 2) / a0,
                 "That comes from the backward rule. Use Tustin's.": -1 / (1 + p * dt),
             },
         ),
+    )
+    return advised(
+        answer,
+        b0="Keep `dt` as a symbol, and check your brackets. As `dt` goes to 0, b0 must go to K.",
+        b1="Test it: (b0 + b1)/(1 + a1) must be the steady-state gain K c/p, for any `dt`.",
+        a1="Test it: -a1 is the pole in z, so it must be Tustin's map of s = -p.",
     )
 
 
@@ -175,41 +205,83 @@ def euler_limit(q: Given) -> Parts:
     limit = -2 * (1 / pole).real
     H = zc.discretize(ct.tf([1], [1, 2 * q.sigma, abs(pole) ** 2]), limit)
     tustin = (1 + pole * limit / 2) / (1 - pole * limit / 2)
-    return Parts(
-        dt=Number(
-            limit,
-            {
-                "That limit is for a real pole. The imaginary part counts too.": 2 / q.sigma,
-                "The size of a pole has both of its parts in it, real and imaginary.": 2
-                * q.sigma
-                / q.omega**2,
-                "The poles are complex. Write out |1 + sΔt|² in full.": 2 / abs(pole),
-                "There the poles are nearest to z = 0. Go on until they reach the circle.": limit
-                / 2,
-                "A sample time is positive. The real part of the pole is `-sigma`.": -limit,
-                "The denominator is the square of the pole's size. Do not take its root.": limit
-                * abs(pole),
-                "That puts the wave at the Nyquist frequency. The forward rule fails sooner.": (
-                    math.pi / q.omega
-                ),
-                "Δt = 0 solves the equation, but it is no sample time. Find the other root.": 0.0,
-            },
+    answer = Parts(
+        dt=distinct(
+            Number(
+                limit,
+                {
+                    "That limit is for a real pole. The imaginary part counts too.": 2 / q.sigma,
+                    "The size of a pole has both of its parts in it, real and imaginary.": (
+                        2 * q.sigma / q.omega**2
+                    ),
+                    "The poles are complex. Write out |1 + sΔt|² in full.": 2 / abs(pole),
+                    "There the poles are nearest to z = 0. Go on until they reach the circle.": (
+                        limit / 2
+                    ),
+                    "A sample time is positive. The real part of the pole is `-sigma`.": -limit,
+                    "The denominator is the square of the pole's size. Do not take its root.": (
+                        limit * abs(pole)
+                    ),
+                    "That puts the wave at the Nyquist frequency. The forward rule fails sooner.": (
+                        math.pi / q.omega
+                    ),
+                    "The real part of the pole counts too. Write out |1 + sΔt|² in full.": 2
+                    / q.omega,
+                    "That is the time constant of the decay. Solve |1 + sΔt| = 1.": 1 / q.sigma,
+                    "That makes |sΔt| equal to 1. It is |1 + sΔt| that must be 1.": 1 / abs(pole),
+                    "The size of z adds the squares of its parts. Your j² has made one negative.": (
+                        2 * q.sigma / (q.sigma**2 - q.omega**2)
+                    ),
+                    "Δt = 0 solves the equation, but it is no sample time. Find the other root.": (
+                        0.0
+                    ),
+                },
+            )
         ),
-        radius=Number(
-            math.sqrt(zc.coefficients(H)[1][2]),
-            {
-                "That is the forward rule's distance. Use Tustin's map for this part.": 1.0,
-                "That is the square of the distance, or the real part of z alone.": zc.coefficients(
-                    H
-                )[1][2],
-                "That is the exact map, exp(sΔt). Tustin's rule only imitates it.": math.exp(
-                    -q.sigma * limit
-                ),
-                "That is the backward rule's distance, or Tustin's with sΔt where it has sΔt/2.": 1
-                / abs(1 - pole * limit),
-                "Your pole is unstable. Its real part is `-sigma`.": 1 / abs(tustin),
-            },
+        radius=distinct(
+            Number(
+                math.sqrt(zc.coefficients(H)[1][2]),
+                {
+                    "That is the forward rule's distance. Use Tustin's map for this part.": 1.0,
+                    "That is the square of the distance, or the real part of z alone.": (
+                        zc.coefficients(H)[1][2]
+                    ),
+                    "That is the exact map, exp(sΔt). Tustin's rule only imitates it.": (
+                        math.exp(-q.sigma * limit)
+                    ),
+                    "That is the backward rule's distance, or Tustin's with sΔt for sΔt/2.": (
+                        1 / abs(1 - pole * limit)
+                    ),
+                    "You mapped only the real part of the pole. Put all of s into the map.": (
+                        abs((2 - q.sigma * limit) / (2 + q.sigma * limit))
+                    ),
+                    "You put the size of s into the map. Put in s itself, and take `abs` last.": (
+                        abs(2 - abs(pole) * limit) / (2 + abs(pole) * limit)
+                    ),
+                    "That is the imaginary part of z. The distance is `abs(z)`.": tustin.imag,
+                    "That is the size of the map's numerator. Divide by its denominator.": (
+                        abs(1 + pole * limit / 2)
+                    ),
+                    **{
+                        f"Your radius is Tustin's for a Δt near {words}. Mend `dt` first.": abs(
+                            (2 + pole * other) / (2 - pole * other)
+                        )
+                        for words, other in {
+                            "2/a": 2 / q.sigma,
+                            "2/|s|": 2 / abs(pole),
+                            "a/|s|²": limit / 2,
+                        }.items()
+                    },
+                    "Your pole is unstable. Its real part is `-sigma`.": 1 / abs(tustin),
+                },
+            )
         ),
+    )
+    return advised(
+        answer,
+        dt="Test it: with `s = -sigma + 1j * omega`, `abs(1 + s * dt)` must be 1.",
+        radius="Put the complex pole and your `dt` into (1 + sΔt/2)/(1 - sΔt/2), and take `abs` "
+        "last.",
     )
 
 
@@ -233,7 +305,7 @@ def blended_rule(q: Given) -> Parts:
     def z(new: float, old: float) -> Any:
         return (1 + old * s * dt) / (1 - new * s * dt)
 
-    return Parts(
+    answer = Parts(
         z=Expression(
             z(w, 1 - w),
             {
@@ -241,11 +313,20 @@ def blended_rule(q: Given) -> Parts:
                 "That is Tustin's map, for equal weights. Use your own `w`.": z(sp.S.Half, 0.5),
                 "That is z⁻¹. The question asks for z.": 1 / z(w, 1 - w),
                 "The sign of s is wrong. A stable pole must land inside the circle.": z(-w, w - 1),
-                "The weights already add up to 1. Do not halve them as well.": z(
-                    w / 2, (1 - w) / 2
+                "The weights already add up to 1. Do not halve them as well.": (
+                    z(w / 2, (1 - w) / 2)
                 ),
-                "A term changes sign when it moves across. The denominator has a minus.": z(
-                    -w, 1 - w
+                "A term changes sign when it moves across. The denominator has a minus.": (
+                    z(-w, 1 - w)
+                ),
+                "The sample time is missing. Each strip has the width dt.": z(w, 1 - w).subs(dt, 1),
+                "The integrator X/E stands for 1/s. You set it equal to s.": (
+                    z(w, 1 - w).subs(s, 1 / s)
+                ),
+                "That is the backward rule's map. The old error has a weight too.": z(1, 0),
+                "The term in s on top has a plus. Check its sign as it moves across.": z(w, w - 1),
+                "Put brackets round `1 - w`, the weight of the old error.": (
+                    (2 - w * s * dt) / (1 - w * s * dt)
                 ),
                 "The old error is missing. Its weight is 1 - w.": z(w, 0),
             },
@@ -263,13 +344,18 @@ def blended_rule(q: Given) -> Parts:
             },
         ),
     )
+    return advised(
+        answer,
+        z="Test your working: w = 1/2 must give Tustin's map, and w = 1 the backward rule's.",
+        fastest="Test it: put s = -1e6 and dt = 1 into your formula for z.",
+    )
 
 
 @question(
     points=3,
     hints=[
         "[[A PI controller]] has the same function for first order.",
-        r"With $k = 2/\Delta t$, put $s = k(1 - z^{-1})/(1 + z^{-1})$, "
+        r"With $\kappa = 2/\Delta t$, put $s = \kappa (1 - z^{-1})/(1 + z^{-1})$, "
         r"and multiply top and bottom by "
         r"$(1 + z^{-1})^2$. Work out what $s^2$, $s$ and 1 each become.",
         "In the example, the term `2 * s` becomes `[4, 0, -4]`, and the whole denominator is "
@@ -298,7 +384,7 @@ def tustin_section(q: Given) -> Function:
         return float(np.polyval(den, 2 / dt))
 
     def using(
-        square: list[int], first: list[int], one: list[int], power: int = 2
+        square: Sequence[float], first: list[int], one: list[int], power: int = 2
     ) -> Callable[..., np.ndarray]:
         """The method, with these patterns for s², s and 1, and this power of 2/dt for s²."""
 
@@ -310,41 +396,60 @@ def tustin_section(q: Given) -> Function:
 
     square, first, one = [1, -2, 1], [1, 0, -1], [1, 2, 1]
     plain = using(square, first, one)
-    return Function(
+    answer = Function(
         right,
         cases,
         {
             "You return `a, b`. The numerator comes first.": lambda *given: plain(*given)[::-1],
-            "The factor 2 in Tustin's rule is missing.": lambda num, den, dt: plain(
-                num, den, 2 * dt
+            "The factor 2 in Tustin's rule is missing.": (
+                lambda num, den, dt: plain(num, den, 2 * dt)
             ),
-            "Divide both lists by the first coefficient of the denominator.": lambda num, den, dt: (
-                plain(num, den, dt) * scale(den, dt)
+            "Divide both lists by the first coefficient of the denominator.": (
+                lambda num, den, dt: plain(num, den, dt) * scale(den, dt)
             ),
-            "`a` is scaled but `b` is not. Save `a[0]` before you change it.": lambda n, d, dt: (
-                plain(n, d, dt) * [[scale(d, dt)], [1]]
+            "`a` is scaled but `b` is not. Save `a[0]` before you change it.": (
+                lambda n, d, dt: plain(n, d, dt) * [[scale(d, dt)], [1]]
             ),
-            "Your lists are in reverse order. Start with the power z⁰.": lambda *given: (
-                plain(*given)[:, ::-1] / plain(*given)[1, 2]
+            "Your lists are in reverse order. Start with the power z⁰.": (
+                lambda *given: plain(*given)[:, ::-1] / plain(*given)[1, 2]
             ),
             "Tustin's rule has 2/Δt in it, not Δt/2.": lambda num, den, dt: plain(num, den, 4 / dt),
-            "The term in s² needs the square of 2/Δt.": using(square, first, one, power=1),
-            "The term in s is multiplied by 1 + z⁻¹ too, which gives 1 - z⁻².": using(
-                square, [1, -1, 0], one
+            "The term in s² needs (2/Δt)², which is 4/Δt². You squared only Δt.": (
+                using([0.5, -1, 0.5], first, one)
             ),
-            "The term in s ends with a minus: (1 - z⁻¹)(1 + z⁻¹) is 1 - z⁻².": using(
-                square, [1, 0, 1], one
+            "Each list needs three coefficients. Yours stop at z⁻¹.": (
+                lambda *given: plain(*given)[:, :2]
+            ),
+            "The square of 1 - z⁻¹ has three terms. It is not 1 - z⁻².": using(first, first, one),
+            "The term in s has no middle coefficient: (1 - z⁻¹)(1 + z⁻¹) is 1 - z⁻².": (
+                using(square, [1, -2, -1], one)
+            ),
+            "Your squares have no middle term. Multiply out (1 ± z⁻¹)² in full.": (
+                using([1, 0, 1], first, [1, 0, 1])
+            ),
+            "Divide by the first coefficient in z, and not by d2.": (
+                lambda num, den, dt: plain(num, den, dt) * (scale(den, dt) / den[0])
+            ),
+            "Your `a` starts with 1, but a1 and a2 are not scaled. Divide them too.": (
+                lambda num, den, dt: plain(num, den, dt) * [[1, 1, 1], [1, *[scale(den, dt)] * 2]]
+            ),
+            "The term in s² needs the square of 2/Δt.": using(square, first, one, power=1),
+            "The term in s is multiplied by 1 + z⁻¹ too, which gives 1 - z⁻².": (
+                using(square, [1, -1, 0], one)
+            ),
+            "The term in s ends with a minus: (1 - z⁻¹)(1 + z⁻¹) is 1 - z⁻².": (
+                using(square, [1, 0, 1], one)
             ),
             "The constant term is multiplied by (1 + z⁻¹)² too.": using(square, first, [1, 0, 0]),
-            "The middle coefficients lack the 2 that comes from squaring a bracket.": using(
-                [1, -1, 1], first, [1, 1, 1]
+            "The middle coefficients lack the 2 that comes from squaring a bracket.": (
+                using([1, -1, 1], first, [1, 1, 1])
             ),
-            "The constant term's middle coefficient is 2, from (1 + z⁻¹)².": using(
-                square, first, [1, 1, 1]
+            "The constant term's middle coefficient is 2, from (1 + z⁻¹)².": (
+                using(square, first, [1, 1, 1])
             ),
             "The middle coefficient of (1 - z⁻¹)² is negative.": using(one, first, one),
-            "Your middle coefficients have the wrong sign. s has 1 - z⁻¹ on top.": using(
-                one, first, square
+            "Your middle coefficients have the wrong sign. s has 1 - z⁻¹ on top.": (
+                using(one, first, square)
             ),
             "That is the backward rule. Tustin's has 1 + z⁻¹ underneath, and a factor 2.": (
                 lambda num, den, dt: using(square, [1, -1, 0], [1, 0, 0])(num, den, 2 * dt)
@@ -360,6 +465,11 @@ def tustin_section(q: Given) -> Function:
             ),
         },
         forbid=["zc", "ct", "sympy", "scipy"],
+    )
+    return advised(
+        answer,
+        "Print both lists for the sheet's example before you scale them. Then divide all six "
+        "numbers by the same one.",
     )
 
 
@@ -404,25 +514,63 @@ def _lag_budget(q: Given, rng: np.random.RandomState) -> dict[str, float]:
 )
 def notch_design(q: Given) -> Design:
     """Design a notch."""
+    (best, narrowest), middle = _narrowest(q), (q.low + q.high) / 2
 
     def assess(design: dict[str, float]) -> list[Requirement]:
         centre, zeta = design["centre"], design["zeta"]
         H = zc.discretize(ct.tf([1, 0, centre**2], [1, 2 * zeta * centre, centre**2]), q.dt)
         response = H(np.exp(1j * q.dt * np.array([q.low, q.high, q.crossover])))
         lands = 2 / q.dt * math.atan(centre * q.dt / 2)
-        if q.low <= lands <= q.high:
-            advice = "The notch is inside the band, but off centre or too narrow to cover it."
-        else:
+        if not q.low <= lands <= q.high:
             side = "below" if lands < q.low else "above"
-            advice = f"The digital notch lands {side} the band, at {lands:.3g} rad/s."
-            advice += " Allow for warping." if lands < q.low else " Lower the centre."
+            cause = resembling(
+                centre,
+                {
+                    "Allow for warping: your centre is that of the band itself.": middle,
+                    "You warped the wrong way. Use the formula with tan, not arctan.": (
+                        2 / q.dt * math.atan(middle * q.dt / 2)
+                    ),
+                    "The factor in front of the tan is 2/Δt, and not 1/Δt.": best / 2,
+                    "You warped twice. Warp each edge once.": _warped(best, q.dt),
+                    "Your tan takes its angle as degrees. It is in radians.": (
+                        2 / q.dt * math.tan(math.radians(middle * q.dt / 2))
+                    ),
+                },
+                "Raise the centre, to allow for warping." if lands < q.low else "Lower the centre.",
+            )
+            advice = f"The digital notch lands {side} the band, at {lands:.3g} rad/s. {cause}"
+        elif zeta < narrowest:
+            advice = "The notch is in the band, but too narrow to cover it. " + resembling(
+                zeta,
+                {
+                    "Your ζ is only just too small. Round it up.": narrowest,
+                    "Your ζ fits the band before warping. Warping makes the band wider.": (
+                        (q.high - q.low) / middle / 2 * math.sqrt(1 / DEPTH**2 - 1)
+                    ),
+                    "With your ζ the gain at the edges is 0.707. It must be 0.1.": (
+                        narrowest / math.sqrt(1 / DEPTH**2 - 1)
+                    ),
+                },
+                "Raise `zeta`, until the gain at both warped edges is down to 0.1.",
+            )
+        else:
+            edge = "low" if abs(response[0]) > abs(response[1]) else "high"
+            advice = (
+                f"The notch is wide enough, but off centre: it passes too much at `{edge}`. "
+                "Put it at the geometric mean of the two warped edges."
+            )
+        too_wide = resembling(
+            zeta,
+            {"The denominator has 2ζ in it. Did you leave out the 2?": 2 * narrowest},
+            "Centre the notch, and make it no wider than it has to be.",
+        )
         return [
             at_most("largest gain in the band", np.abs(response[:2]).max(), DEPTH, advice),
             at_most(
                 "lag at crossover (degrees)",
                 -np.angle(response[2], deg=True),
                 q.budget,
-                "There is too much lag. Centre the notch, and make it no wider than it has to be.",
+                f"There is too much lag. {too_wide}",
             ),
             at_least(
                 "gain at crossover",
@@ -432,15 +580,16 @@ def notch_design(q: Given) -> Design:
             ),
         ]
 
-    centre, zeta = _narrowest(q)
     return Design(
-        {"centre": centre, "zeta": 1.1 * zeta},
+        {"centre": best, "zeta": 1.1 * narrowest},
         assess,
         {
-            "Allow for warping": {"centre": q.low + 1, "zeta": zeta},
-            "too narrow": {"centre": centre, "zeta": zeta / 2},
-            "too much lag": {"centre": centre, "zeta": 2 * zeta},
-            "Lower the centre": {"centre": 1.3 * centre, "zeta": zeta},
+            "Allow for warping": {"centre": middle, "zeta": narrowest},
+            "not 1/Δt": {"centre": best / 2, "zeta": narrowest},
+            "too narrow": {"centre": best, "zeta": narrowest / 2},
+            "too much at `low`": {"centre": 1.01 * best, "zeta": 1.05 * narrowest},
+            "too much lag": {"centre": best, "zeta": 2 * narrowest},
+            "above the band": {"centre": 1.3 * best, "zeta": narrowest},
             "blocks the crossover": {"centre": 4.5, "zeta": 100},
         },
         within={"centre": (1, 1000), "zeta": (0.001, 100)},
@@ -467,36 +616,64 @@ def matched_lead(q: Given) -> Parts:
 
     def root(name: str, rate: float) -> Number:
         x = -rate * q.dt
-        return Number(
-            math.exp(x),
-            {
-                f"The {name} in s is negative, so it lands inside the circle.": math.exp(-x),
-                f"That is the {name} in s. Map it to z.": -rate,
-                f"That is Tustin's {name}. The matched method uses exp(sΔt).": (2 + x) / (2 - x),
-                f"That is the forward rule's {name}. Use the exponential itself.": 1 + x,
-                f"Give the {name} itself. The form has its minus sign already.": -math.exp(x),
-                f"You took the {name} for a time constant. It is a rate, so multiply by Δt.": (
-                    math.exp(-q.dt / rate)
-                ),
-            },
+        return distinct(
+            Number(
+                math.exp(x),
+                {
+                    f"The {name} in s is negative, so it lands inside the circle.": math.exp(-x),
+                    f"That is the {name} in s. Map it to z.": -rate,
+                    f"That is Tustin's {name}. The matched method uses exp(sΔt).": (
+                        (2 + x) / (2 - x)
+                    ),
+                    f"That is the forward rule's {name}. Use the exponential itself.": 1 + x,
+                    f"The {name} in z is exp(sΔt). You have left out Δt.": math.exp(-rate),
+                    f"That is the backward rule's {name}. Use the exponential itself.": 1 / (1 - x),
+                    f"That is sΔt for the {name}. Take its exponential.": x,
+                    f"Give the {name} itself. The form has its minus sign already.": -math.exp(x),
+                    f"You took the {name} for a time constant. It is a rate, so multiply by Δt.": (
+                        math.exp(-q.dt / rate)
+                    ),
+                },
+            )
         )
 
-    return Parts(
+    answer = Parts(
         zero=root("zero", q.c),
         pole=root("pole", q.p),
-        gain=Number(
-            steady * ratio,
-            {
-                "K is not the steady-state gain of this form. Put s = 0 to find that.": q.K * ratio,
-                "That is the steady-state gain. Choose k so that Gc(z) has it at z = 1.": steady,
-                "K does not carry over. Match the two steady-state gains.": q.K,
-                "Your ratio is upside down. Solve k (1 - zero)/(1 - pole) = Gc(0) for k.": steady
-                / ratio,
-                "You matched at z = -1. A constant signal has z = 1.": steady
-                * (1 + pole)
-                / (1 + zero),
-            },
+        gain=distinct(
+            Number(
+                steady * ratio,
+                {
+                    "K is not the steady-state gain of this form. Put s = 0 to find that.": (
+                        q.K * ratio
+                    ),
+                    "That is the steady-state gain. Choose k so that Gc(z) has it at z = 1.": (
+                        steady
+                    ),
+                    "K does not carry over. Match the two steady-state gains.": q.K,
+                    "Your ratio is upside down. Solve k (1 - zero)/(1 - pole) = Gc(0) for k.": (
+                        steady / ratio
+                    ),
+                    "That makes the gain at z = 1 equal to 1. Make it equal to Gc(0).": ratio,
+                    "The steady-state gain is K c/p. You have K p/c.": q.K * q.p / q.c * ratio,
+                    "The 4 is the gain of the lesson's lead. Put s = 0 in your own.": 4 * ratio,
+                    "The steady-state gain has K in it too.": steady * ratio / q.K,
+                    "You matched at z = 0. The point s = 0 goes to z = 1.": steady * pole / zero,
+                    "Your k comes from a zero and a pole outside the circle. Mend those first.": (
+                        steady * (1 - 1 / pole) / (1 - 1 / zero)
+                    ),
+                    "You matched at z = -1. A constant signal has z = 1.": (
+                        steady * (1 + pole) / (1 + zero)
+                    ),
+                },
+            )
         ),
+    )
+    return advised(
+        answer,
+        zero="Test your method on the lesson's lead, with Δt = 0.1: s = -2 must go to 0.8187.",
+        pole="Test your method on the lesson's lead, with Δt = 0.1: s = -25 must go to 0.0821.",
+        gain="Test it: k (1 - zero)/(1 - pole) must equal your Gc(s) at s = 0.",
     )
 
 
@@ -551,30 +728,61 @@ def w_plane_lead(q: Given) -> Design:
         Gc = zc.discretize(ct.tf([K / wz, K], [1 / wp, 1]), q.dt)
         found = zc.margins(Gc * HG)
         added = math.degrees(math.atan(centre / wz) - math.atan(centre / wp))
+        needed = q.margin - np.angle(-_response(q), deg=True)
+        most = math.degrees(math.asin((wp - wz) / (wp + wz)))
+        size, ratio = abs(_response(q)), wp / wz
+        of_gain = resembling(
+            K,
+            {
+                " Your K is 1/|HG|, but the lead has a gain of its own there.": 1 / size,
+                " The lead's gain at its centre is K √m, and not K m.": 1 / (size * ratio),
+                " Divide by √m to find K. You multiplied.": math.sqrt(ratio) / size,
+            },
+            "",
+        )
         if wp <= wz:
-            advice = "Your controller is not a lead. Put `wp` above `wz`."
-        elif np.angle(-_response(q), deg=True) + added < q.margin:
-            advice = "Your lead adds too little phase at the crossover. Count the lag of the hold."
-        else:
-            advice = (
-                "Your lead adds enough phase at `crossover`, but the gain is too high. Lower `K`."
+            of_phase = "Your controller is not a lead. Put `wp` above `wz`."
+        elif added >= needed:
+            of_phase = ""
+        elif most >= needed + 0.5:
+            of_phase = (
+                "Your lead adds too little phase at the crossover, as its peak is elsewhere. "
+                "Make √(wz wp) the warped crossover."
             )
+        elif added >= needed - 1:
+            of_phase = "Your lead adds just too little phase. Design for one degree more."
+        else:
+            of_phase = (
+                "Your lead adds too little phase at the crossover. Count the lag of the hold."
+            )
+        if not of_phase and ratio > 1.5 * q.ratio:
+            of_phase = "Your `wz` and `wp` are far apart. Each lies a factor √m from the centre."
+        advice = of_phase or (
+            "Your lead adds enough phase at `crossover`, but the gain is too high. "
+            f"Lower `K`.{of_gain}"
+        )
+        too_low = of_phase or (
+            f"Raise `K`, until the loop's gain is a little above 1 at `crossover`.{of_gain}"
+        )
+        too_wide = resembling(
+            most,
+            {"Your lead adds the whole margin. It need add only what HG lacks.": q.margin},
+            "Centre the lead on the warped crossover, and add no more phase than you need.",
+        )
         return [
             stable(HG, Gc, advice),
             at_least(
                 "gain crossover (rad/s)",
                 found.gain_crossover,
                 q.crossover,
-                "The gain crossover is too low. "
-                "Choose `K` so that the loop's gain is 1 at `crossover`.",
+                f"The gain crossover is too low. {too_low}",
             ),
             at_least("phase margin (degrees)", found.phase, q.margin, advice),
             at_most(
                 "wp / wz",
                 wp / wz,
                 q.ratio,
-                "The ratio is too large. Centre the lead on the warped crossover, and add no more "
-                "phase than you need.",
+                f"The ratio is too large. {too_wide}",
             ),
         ]
 
@@ -590,6 +798,9 @@ def w_plane_lead(q: Given) -> Design:
             "too low": lead(q.margin + 2, gain=0.7),
             "Lower `K`": lead(q.margin + 2, gain=1.5),
             "too little phase": lead(q.margin - 15),
+            "K is 1/|HG|": good | {"K": 1 / abs(_response(q))},
+            "not K m": good | {"K": good["K"] * math.sqrt(good["wz"] / good["wp"])},
+            "peak is elsewhere": good | {"wz": 3 * good["wz"], "wp": 3 * good["wp"]},
             "ratio is too large": lead(q.margin + 15),
             "not a lead": {"K": 4 * good["K"], "wz": good["wp"], "wp": good["wz"]},
         },
