@@ -53,12 +53,28 @@ def turntable_model(q: Given) -> Parts:
                 "That is I + A Δt, only two terms of the series. Here it does not stop there.": [
                     *(1, q.dt, 0, 1 + rate * q.dt)
                 ],
-                "That is the exponential of each entry, and not the matrix exponential.": np.exp(
-                    [0, q.dt, 0, rate * q.dt]
+                "That is the exponential of each entry, and not the matrix exponential.": (
+                    np.exp([0, q.dt, 0, rate * q.dt])
                 ),
                 "You have listed it column by column. Go row by row.": [1, 0, Phi[1], Phi[3]],
                 "That is the continuous matrix A. Sample it.": [0, 1, 0, rate],
                 "Your speed grows by itself. Check the sign in A.": sampled(-rate, push)[0],
+                "The rate in A is -1/τ. You have used τ itself.": sampled(-q.tau, push)[0],
+                "Divide the whole equation by τ, the friction too.": sampled(-1, push)[0],
+                "That is A Δt. Take its matrix exponential.": [0, q.dt, 0, rate * q.dt],
+                "The speed falls within the sample, so the turn is less than Δt times it.": [
+                    1,
+                    q.dt,
+                    0,
+                    Phi[3],
+                ],
+                "Your first state is the speed. The angle comes first.": Phi[::-1],
+                "Your angle decays. The -1/τ belongs in the last entry of A.": [
+                    Phi[3],
+                    Phi[1],
+                    0,
+                    1,
+                ],
             },
         ),
         Gamma=Numbers(
@@ -69,6 +85,18 @@ def turntable_model(q: Given) -> Parts:
                 "Divide the whole equation by τ, the input too.": sampled(rate, q.gain)[1],
                 "That is Γ for a cart, which has no friction.": [push * q.dt**2 / 2, push * q.dt],
                 "The states are the other way round: the angle comes first.": Gamma[::-1],
+                "That is Γ for a speed that grows by itself. Check the sign in A.": (
+                    sampled(-rate, push)[1]
+                ),
+                "That is Γ if τ multiplies where it should divide.": (
+                    sampled(-q.tau, q.gain * q.tau)[1]
+                ),
+                "That is Γ if the equation is not divided by τ at all.": sampled(-1, q.gain)[1],
+                "That is Φ B. Γ is the integral of the exponential, times B.": [
+                    push * Phi[1],
+                    push * Phi[3],
+                ],
+                "Your B drives the angle. The input acts on the speed.": [push * q.dt, 0],
             },
         ),
     )
@@ -106,10 +134,22 @@ def cart_gains(q: Given) -> Numbers:
             "Those are the gains for a cart of 1 kg. Put the mass into Γ.": K / q.mass,
             "A heavier cart needs more force, not less.": K / q.mass**2,
             "Check the sign of c1. It is minus the sum of the poles.": gains(-c1, c2),
-            "c2 is the product of the poles, and j² = -1. Check its sign there.": gains(
-                c1, q.real**2 - q.imaginary**2
+            "c2 is the product of the poles, and j² = -1. Check its sign there.": (
+                gains(c1, q.real**2 - q.imaginary**2)
             ),
             "c2 has lost the imaginary part of the poles.": gains(c1, q.real**2),
+            "c1 is minus the sum of both poles, so it has the real part twice.": gains(c1 / 2, c2),
+            "c2 is the square of the size of a pole. Do not take the root.": gains(c1, c2**0.5),
+            "c2 needs the square of the imaginary part.": gains(c1, q.real**2 + q.imaginary),
+            "c1 goes with z, and c2 is the constant. You have exchanged them.": gains(c2, c1),
+            "Those are the deadbeat gains. Use the given poles.": gains(0, 0),
+            "The gain on the position has Δt², not Δt, below the line.": K * [q.dt, 1],
+            "The gain on the speed has 2 Δt below the line.": K * [1, 2],
+            "The mass divides both entries of Γ, so it is in both gains.": K / [1, q.mass],
+            "You matched the continuous A and B. Poles in z need Φ and Γ.": [
+                q.mass * c2,
+                q.mass * c1,
+            ],
             "The gain on the position comes first.": K[::-1],
             "The minus sign is already in u = -K x. Leave it out of K.": -K,
             "Your Γ has 0 as its first entry. The cart also moves within the sample.": [
@@ -148,6 +188,11 @@ def late_force(q: Given) -> Parts:
                 "That is Γ with no delay.": held(q.dt),
                 "A delay shortens the time for which the new move acts.": held(q.dt + q.theta),
                 "The distance is not in proportion to the time.": held(q.dt) * (1 - q.theta / q.dt),
+                "A steady force moves the cart by half the square of the time.": new * [2, 1],
+                "The position comes first, and then the speed.": new[::-1],
+                "Subtract the times first. Γ is not linear in the time.": (
+                    held(q.dt) - held(q.theta)
+                ),
             },
         ),
         Gamma_1=Numbers(
@@ -156,6 +201,16 @@ def late_force(q: Given) -> Parts:
                 "The speed from the old move goes on moving the cart after θ.": held(q.theta),
                 "Γ does not divide in proportion to the times.": held(q.dt) * q.theta / q.dt,
                 "That is the whole of Γ. Take away the new move's share.": held(q.dt),
+                "You took away Γ for the time θ. The new move acts for the time after θ.": (
+                    held(q.dt) - held(q.theta)
+                ),
+                "Both distances have lost their factor of a half.": (held(q.dt) - new) * [2, 1],
+                "The old move's position comes first, and then its speed.": (
+                    (held(q.dt) - new)[::-1]
+                ),
+                "The cart keeps its new speed for Δt - θ, not for a whole sample.": (
+                    held(q.theta) + [q.theta * q.dt, 0]
+                ),
             },
         ),
     )
@@ -163,7 +218,7 @@ def late_force(q: Given) -> Parts:
 
 @question(
     points=2,
-    given={"h": [0.05, 0.1, 0.12], "a": [0.7, 0.8, 0.9], "pole": [0.2, 0.3, 0.4]},
+    given={"h": [0.05, 0.08, 0.12], "a": [0.7, 0.8, 0.9], "pole": [0.2, 0.3, 0.4]},
     hints=[
         "See [[The predicting observer]] and [[The current observer]].",
         "L C has L as its first column, and zeros as its second. Work out the determinant of "
@@ -183,13 +238,27 @@ def observer_gains(q: Given) -> Parts:
 
     L = gains(q.pole)
     M = np.linalg.solve(Phi, L)
+    slips = {
+        "is for a deadbeat observer. Use the given pole.": gains(0),
+        "puts the poles at minus the given value. The factor is z - pole.": gains(-q.pole),
+        "is for a cart, whose Φ ends in 1.": gains(q.pole, 1),
+        "has lost the term -a l1, from multiplying out the determinant.": [
+            L[0],
+            (q.pole**2 - q.a) / q.h,
+        ],
+        "has the wrong sign before h l2 in the determinant.": L * [1, -1],
+        "takes h l2 for l2. Divide by h.": L * [1, q.h],
+        "matches z² - pole z + pole². The square has twice that middle term.": [
+            L[0] + q.pole,
+            L[1] + q.a * q.pole / q.h,
+        ],
+        "is for Φ + L C. The error obeys Φ - L C.": -L,
+    }
     return Parts(
         L=Numbers(
             L,
             {
-                "That is the deadbeat observer. Use the given pole.": gains(0),
-                "Your poles are at minus the given value. The factor is z - pole.": gains(-q.pole),
-                "Those are the gains for a cart, whose Φ ends in 1.": gains(q.pole, 1),
+                **{f"Your L {words}": wrong for words, wrong in slips.items()},
                 "The gain for the first state comes first.": L[::-1],
                 "That is the gain of the current observer.": M,
             },
@@ -199,9 +268,19 @@ def observer_gains(q: Given) -> Parts:
             {
                 "L = Φ M, so M needs the inverse of Φ.": Phi @ L,
                 "The two observers do not have the same gain. How are L and M related?": L,
-                "The order matters. The inverse of Φ stands on the left of L.": np.linalg.solve(
-                    Phi.T, L
+                "The order matters. The inverse of Φ stands on the left of L.": (
+                    np.linalg.solve(Phi.T, L)
                 ),
+                "The inverse of Φ is not diagonal. The first row of Φ M has h in it.": L / [1, q.a],
+                "Check the sign of the entry with h in the inverse of Φ.": [
+                    L[0] + q.h * M[1],
+                    M[1],
+                ],
+                "The inverse of Φ must be divided by its determinant.": q.a * M,
+                **{
+                    f"That M comes from an L that {words}": np.linalg.solve(Phi, wrong)
+                    for words, wrong in slips.items()
+                },
             },
         ),
     )
@@ -221,14 +300,18 @@ def _moves(
     *,
     slip: str = "",
 ) -> list[float]:
-    x, moves = np.zeros(len(Phi)), []
+    x, moves, last = np.zeros(2 if slip == "two states" else len(Phi)), [], 0.0
+    low = {"no floor": -math.inf, "zero floor": 0}.get(slip, -limit)
     for y in readings:
-        correction = M * (y - C @ x) * (-1 if slip == "residual" else 1)
-        asked = float(-K @ (x if slip == "predicting" else x + correction))
-        u = asked if slip == "no limit" else min(max(asked, -limit), limit)
-        told = {"asked": asked, "no input": 0}.get(slip, u)
-        x = Phi @ (x if slip == "forgets" else x + correction) + Gamma * told
-        moves.append(u)
+        residual = {"residual": C @ x - y, "reading": y, "first state": y - x[0]}
+        corrected = x + M * residual.get(slip, y - C @ x)
+        asked = float(K @ {"predicting": -x, "plus": corrected}.get(slip, -corrected))
+        u = asked if slip == "no limit" else min(max(asked, low), limit)
+        told = {"asked": asked, "no input": 0, "old move": last}.get(slip, u)
+        free = {"forgets": Phi @ x, "transposed": corrected @ Phi}.get(slip, Phi @ corrected)
+        x = {"no prediction": corrected, "restarts": 0 * x}.get(slip, free + Gamma * told)
+        moves.append(asked if slip == "returns asked" else u)
+        last = u
     return moves
 
 
@@ -261,6 +344,17 @@ def observer_moves(q: Given) -> Function:
         "Your prediction leaves out Γ u.": "no input",
         "Predict from the corrected estimate, not from the old prediction.": "forgets",
         "The residual is the reading minus the model's output. Check its sign.": "residual",
+        "Correct with the residual, y - C x, and not with the reading itself.": "reading",
+        "The model's output is `C @ x`. It need not be the first state.": "first state",
+        "Your feedback is positive. The controller asks for minus K x.": "plus",
+        "You limit the move only from above. It must not go below `-limit`.": "no floor",
+        "The lower limit is `-limit`, and not 0.": "zero floor",
+        "You return the moves that were asked for. Return the delivered ones.": "returns asked",
+        "Predict with the move that you have just made, not the one before.": "old move",
+        "The matrix stands on the left: `Phi @ x`, not `x @ Phi`.": "transposed",
+        "You correct the estimate, but never predict the next one.": "no prediction",
+        "Your estimate starts again at each reading. Set it before the loop.": "restarts",
+        "Your code allows only two states. There are `len(Phi)` of them.": "two states",
     }
     return Function(
         _moves,
@@ -291,6 +385,14 @@ def blind_sample_time(q: Given) -> Number:
             "At that time the poles are at ±90°, as far apart as they can be.": math.pi / omega / 2,
             "The frequency is in rad/s, and not in hertz.": 1 / (2 * omega),
             "The frequency of the swing needs a square root.": math.pi / (q.wn * (1 - q.zeta**2)),
+            "That turns each pole by one radian. They meet after half a circle.": 1 / omega,
+            "That uses the real part of the poles. Their angle in z comes from the other.": (
+                math.pi / (q.zeta * q.wn)
+            ),
+            "That is the frequency of the swing. Turn it into a sample time.": omega,
+            "Damping makes the swing slower, and yours is faster. Check the root.": (
+                math.pi * math.sqrt(1 - q.zeta**2) / q.wn
+            ),
         },
     )
 
@@ -328,6 +430,11 @@ def one_state_lqr(q: Given) -> Parts:
                 "The weights have changed places: ρ belongs to u.": gain(1 / q.rho),
                 "That is the deadbeat gain, which takes no notice of ρ.": q.phi / q.gamma,
                 "That is the closed-loop pole. Give the gain.": q.phi - q.gamma * K,
+                "The minus sign is already in u = -K x. Leave it out of K.": -K,
+                "That is P, from the Riccati equation. Give the gain.": (
+                    q.rho * K / (q.gamma * (q.phi - q.gamma * K))
+                ),
+                "The cost has ρ times u². Do not square ρ.": gain(q.rho**2),
             },
         ),
         costly=Number(

@@ -19,13 +19,14 @@ from zcourse.grading import (
     at_most,
     question,
 )
+from zcourse.grading.answers import Unreadable
 from zcourse.grading.forbidden import READY_MADE_LOOPS
 from zcourse.numerics.checks import Array
 from zcourse.numerics.polynomials import add, delayed
 
 
 @question(
-    given={"b1": [0.2, 0.25, 0.4, 0.8], "p": [1.1, 1.15, 1.25, 1.35], "c": [0.3, 0.4, 0.7]},
+    given={"b1": [0.12, 0.18, 0.22, 0.9], "p": [1.1, 1.15, 1.25, 1.35], "c": [0.3, 0.4, 0.7]},
     hints=[
         "[[The Diophantine equation]] finds $S$, and [[Two degrees of freedom]] finds $T$.",
         "Write $A R + z^{-1} B S$ with $R = 1$, and set it equal to $1 - c z^{-1}$.",
@@ -48,6 +49,11 @@ def rst_one_pole(q: Given) -> Parts:
                 ),
                 "That is b1 s0. Divide by b1.": q.p - q.c,
                 "That puts the pole at the origin, not at c.": q.p / q.b1,
+                "That moves the pole by c. It must end at c.": q.c / q.b1,
+                "You took A to be 1 + p z⁻¹. A pole at p has the factor 1 - p z⁻¹.": (
+                    -(q.p + q.c) / q.b1
+                ),
+                "You multiplied by b1. Divide by it.": (q.p - q.c) * q.b1,
             },
         ),
         t0=Number(
@@ -57,6 +63,9 @@ def rst_one_pole(q: Given) -> Parts:
                 "You used the A of the process. The closed loop has Ac below.": (1 - q.p) / q.b1,
                 "That is Ac(1). The closed loop also has B on top.": 1 - q.c,
                 "Ac is 1 - c z⁻¹. Check the sign in Ac(1).": (1 + q.c) / q.b1,
+                "t0 is not the gain of the loop. Choose it so that the gain from r to y is 1.": 1,
+                "That is the gain of the loop when t0 is 1. Divide by it.": q.b1 / (1 - q.c),
+                "That cancels B(1), but the closed loop also has Ac(1) below.": 1 / q.b1,
             },
         ),
     )
@@ -80,6 +89,7 @@ def rst_sizes(q: Given) -> Parts:
                 "That is the degree of R'. R also has the factor 1 - z⁻¹.": R - 1,
                 "That is one too many. The degree is the highest power, and B has no delay.": R + 1,
                 "Each sample of dead time adds to R.": q.lags,
+                "That counts the dead time and one more, but R also grows with B.": q.N + 1,
             },
             count=True,
         ),
@@ -100,6 +110,7 @@ def rst_sizes(q: Given) -> Parts:
                 "That leaves out the pole that integral action adds.": q.lags + R - 1,
                 "That counts the integrator twice. Find the degree of A R.": q.lags + R + 1,
                 "The dead time adds poles too.": 2 * q.lags,
+                "That counts only the poles of the controller. Add those of the process.": R,
             },
             count=True,
         ),
@@ -127,6 +138,7 @@ def rst_by_hand(q: Given) -> Parts:
 
     (r1, S), t0 = solved(q.c, q.o), (1 - q.c) / q.b1
     (no_observer, its_S), (flipped, flipped_S) = solved(q.c, 0), solved(-q.c, -q.o)
+    plain = q.p - q.c - q.o  # r1 with no integrator
     return Parts(
         R=Numbers(
             [1, r1 - 1, -r1],
@@ -139,6 +151,18 @@ def rst_by_hand(q: Given) -> Parts:
                     -no_observer,
                 ],
                 "Your poles are at -c and -o. Check the signs in P.": [1, flipped - 1, -flipped],
+                "That R has no integrator. Multiply A by 1 - z⁻¹ before you solve.": [1, plain],
+                "You multiplied by 1 - z⁻¹ after solving. Put that factor into A first.": [
+                    1,
+                    plain - 1,
+                    -plain,
+                ],
+                "The integrator's factor is 1 - z⁻¹. The coefficients of R must sum to 0.": [
+                    1,
+                    r1 + 1,
+                    r1,
+                ],
+                "Your R is backwards. Start with the term that has no delay.": [-r1, r1 - 1, 1],
             },
         ),
         S=Numbers(
@@ -150,6 +174,14 @@ def rst_by_hand(q: Given) -> Parts:
                 "That is S for no dead time. Here S is multiplied by z⁻².": [
                     r1 / q.b1,
                     (q.c * q.o - q.p) / q.b1,
+                ],
+                "That S is for no integrator. Multiply A by 1 - z⁻¹ before you solve.": [
+                    (q.c * q.o + q.p * plain) / q.b1
+                ],
+                "Check the sign of s1, in the equation for z⁻³.": [S[0], -S[1]],
+                "Your equation for z⁻² has lost the term with r1.": [
+                    (q.c * q.o - q.p) / q.b1,
+                    S[1],
                 ],
             },
         ),
@@ -166,6 +198,10 @@ def rst_by_hand(q: Given) -> Parts:
                     -(1 - q.o) / q.b1 * q.c,
                 ],
                 "That is Ao. Scale it, so that the closed loop has a gain of 1.": [1, -q.o],
+                "T is not S here. It has a formula of its own.": S,
+                "Ao is 1 - o z⁻¹. Check the sign of its second coefficient.": [t0, t0 * q.o],
+                "t0 is Ac(1) divided by B(1). You have left out B(1).": [1 - q.c, -(1 - q.c) * q.o],
+                "t0 is upside down. It is Ac(1) over B(1).": [1 / t0, -q.o / t0],
             },
         ),
     )
@@ -173,7 +209,7 @@ def rst_by_hand(q: Given) -> Parts:
 
 @question(
     points=2,
-    given={"tau": [20, 30, 40, 50], "dt": [0.5, 2], "rms_y": [2, 2.5, 3], "rms_noise": [0.3, 0.4]},
+    given={"tau": [20, 30, 40, 50], "dt": [0.4, 3], "rms_y": [2, 2.5, 3], "rms_noise": [0.3, 0.4]},
     hints=[
         "[[Sensor noise gives a bias]] derives the fitted pole.",
         "A variance is the square of an rms value. Start from the true pole of the sampled lag.",
@@ -196,6 +232,16 @@ def arx_bias(q: Given) -> Number:
             ),
             "The noise scales the pole, not the time constant.": q.tau * share,
             "That is in samples. Give it in seconds.": -1 / math.log(p * share),
+            "The noise makes the fitted pole smaller. Your fraction is upside down.": (
+                -q.dt / math.log(p / share)
+            ),
+            "The true output is on top of the fraction, not the noise.": (
+                -q.dt / math.log(p * (1 - share))
+            ),
+            "That is the factor on the pole. Find the fitted pole, and its time constant.": share,
+            "That is the change in the time constant. Give the fitted one.": (
+                q.tau + q.dt / math.log(p * share)
+            ),
         },
     )
 
@@ -219,25 +265,44 @@ def arx_coefficients(q: Given) -> Function:
             made.append((u.tolist(), (20 + lfilter(b, a, u)).round(2).tolist(), N))
         return made
 
-    def fit(
-        late: int = 0, sign: int = -1, constant: int = 1, first: int | None = None
-    ) -> Callable[..., Array]:
+    def fit(fault: str = "") -> Callable[..., Array]:
         def coefficients(u: list[float], y: list[float], N: int) -> Array:
-            n, U, Y = np.arange(first or N + 2, len(y)), np.array(u), np.array(y)
-            past_u = U[n - N - 1 - late], U[n - N - 2 - late]
-            X = np.column_stack([sign * Y[n - 1], sign * Y[n - 2], *past_u, constant + 0 * n])
-            return np.linalg.lstsq(X, Y[n], rcond=None)[0][:4]
+            U, Y = np.array(u), np.array(y)
+            first = {"from 2": 2, "from 0": 0, "early": N + 1, "late": N + 3, "old": N + 3}
+            n = np.arange(first.get(fault, N + 2), len(y) - (fault == "short"))
+            k = n - {"new": N - 1, "old": N + 1, "no delay": 0}.get(fault, N)
+            j = n - N * (fault == "delayed y")
+            if fault == "means":
+                U, Y = U - U.mean(), Y - Y.mean()
+            ones = np.full(len(n), fault not in ("no constant", "means"))
+            X = np.column_stack([-Y[j - 1], -Y[j - 2], U[k - 1], U[k - 2], ones])
+            x = np.linalg.lstsq(X, Y[n], rcond=None)[0]
+            forms = {"signs": x[:4] * [-1, -1, 1, 1], "with c": x, "b first": x[[2, 3, 0, 1]]}
+            return forms.get(fault, x[:4])
 
         return coefficients
 
+    faults = {
+        "The signs of a1 and a2 are reversed. Their columns hold minus y.": "signs",
+        "You have left out the constant c. It needs a column of ones.": "no constant",
+        "Taking off the means is not quite the same as fitting c. Add a column of ones.": "means",
+        "Your inputs are a sample too new. The hold adds one to the dead time.": "new",
+        "Your inputs are a sample too old. The newest is `u[n - N - 1]`.": "old",
+        "Your first rows reach back before the log, and Python wraps round.": "from 2",
+        "Your rows start at n = 0, so Python reads their past from the end of the log.": "from 0",
+        "You start one row too soon. Its oldest input is `u[-1]`, the end of the log.": "early",
+        "You start one row too late. Use every equation whose terms are in the log.": "late",
+        "You have left out the last row of the log.": "short",
+        "Your rows start in the right place, but their inputs are not delayed by N.": "no delay",
+        "The dead time delays only the inputs, and not the past outputs.": "delayed y",
+        "Fit c, but do not return it.": "with c",
+        "Return a1 and a2 first, and then b1 and b2.": "b first",
+    }
     return Function(
         fit(),
         cases,
         {
-            "The signs of a1 and a2 are reversed. Their columns hold minus y.": fit(sign=1),
-            "You have left out the constant c. It needs a column of ones.": fit(constant=0),
-            "Your inputs are a sample too new. The hold adds one to the dead time.": fit(late=-1),
-            "Your first rows reach back before the log, and Python wraps round.": fit(first=2),
+            **{words: fit(fault) for words, fault in faults.items()},
             "You have left out the dead time N.": lambda u, y, N: fit()(u, y, 0),
         },
         rtol=1e-4,
@@ -266,6 +331,8 @@ def rst_moves(q: Given) -> Function:
             Ao = np.poly(rng.choice([0.2, 0.4, 0.5], order)).round(4)
             S, y = rng.uniform(-2, 2, order + 1).round(1), rng.uniform(0, 1.5, samples).round(1)
             y[0] = 0  # so that the first move meets the limit
+            if order == 3:
+                S[0], y[6] = 2, 6  # and a later one meets the lower limit
             made.append((R.tolist(), S.tolist(), (2 * Ao).tolist(), Ao.tolist(), 1.5, y.tolist()))
         return made
 
@@ -278,31 +345,55 @@ def rst_moves(q: Given) -> Function:
             limit: float,
             y: list[float],
         ) -> list[float]:
-            r = np.ones(len(y))
-            by_r = np.sum(T) * r if fault == "old set point" else lfilter(T, [1], r)
-            drive = by_r - lfilter(S, [1], y)
-            memory = {"plain": R, "no observer": [1.0] + [0.0] * len(R[1:])}.get(fault, Ao)
-            on_u, on_v = np.subtract(memory, R)[1:], np.array(memory[1:])
-            u, v = [0.0] * len(on_u), [0.0] * len(on_u)  # newest first
-            for x in drive:
-                v.insert(0, x + on_u @ u[: len(on_u)] - on_v @ v[: len(on_v)])
-                u.insert(0, v[0] if fault == "no limit" else min(max(v[0], -limit), limit))
-            return (v if fault == "wanted" else u)[::-1][len(on_u) :]
+            u: list[float] = []
+            v: list[float] = []
+            low = -math.inf if fault == "no floor" else -limit
+            for n in range(len(y)):
+                x = 0.0
+                for i in range(2 if fault == "two terms" else len(R)):
+                    if i > n:
+                        x += {"old set point": T[i], "wraps": -S[i] * y[n - i]}.get(fault, 0)
+                        continue
+                    x += {"error": S[i], "t0": T[i] * (i == 0)}.get(fault, T[i])
+                    x += S[i] * y[n - i] * (1 if fault == "plus S" else -1)
+                    if i:
+                        on_u, on_v = {
+                            "plain": (0, -R[i]),
+                            "no observer": (-R[i], 0),
+                            "no v": (Ao[i] - R[i], 0),
+                            "plus v": (Ao[i] - R[i], Ao[i]),
+                            "R - Ao": (R[i] - Ao[i], -Ao[i]),
+                            "exchanged": (-Ao[i], Ao[i] - R[i]),
+                        }.get(fault, (Ao[i] - R[i], -Ao[i]))
+                        x += on_u * u[n - i] + on_v * v[n - i]
+                v.append(x)
+                u.append(x if fault == "no limit" else min(max(x, low), limit))
+            return {"wanted": v, "padded": [0.0] * len(R[1:]) + u}.get(fault, u)
 
         return moves
 
+    faults = {
+        "That is the plain form, clipped afterwards. It winds up.": "plain",
+        "You run R u = T r - S y on the limited moves, with no Ao.": "no observer",
+        "You have left out the past values of v. The left side is Ao v, not v.": "no v",
+        "The past values of v change sign when they move to the right.": "plus v",
+        "The past moves are multiplied by Ao - R, and not by R - Ao.": "R - Ao",
+        "You have exchanged u and v. Ao - R acts on the limited moves.": "exchanged",
+        "You return the wanted moves v. Return the limited ones.": "wanted",
+        "You also return the zeros from before n = 0. Leave them out.": "padded",
+        "The limit is never applied.": "no limit",
+        "You limit the move only from above. It must not go below `-limit`.": "no floor",
+        "The set point is zero before n = 0, like the other signals.": "old set point",
+        "Before n = 0, y is zero. A negative index reads the end of the list.": "wraps",
+        "You use only `T[0]`. The others act on the earlier set points.": "t0",
+        "You apply S to the error. The set point goes through T.": "error",
+        "Your feedback is positive. Subtract S y.": "plus S",
+        "You use only two coefficients of each list. They may be longer.": "two terms",
+    }
     return Function(
         controller(),
         cases,
-        {
-            "That is the plain form, clipped afterwards. It winds up.": controller("plain"),
-            "You run R u = T r - S y on the limited moves, with no Ao.": controller("no observer"),
-            "You return the wanted moves v. Return the limited ones.": controller("wanted"),
-            "The limit is never applied.": controller("no limit"),
-            "The set point is zero before n = 0, like the other signals.": controller(
-                "old set point"
-            ),
-        },
+        {words: controller(fault) for words, fault in faults.items()},
         forbid=[*READY_MADE_LOOPS, "zc.RST"],
     )
 
@@ -345,6 +436,8 @@ def ball_speed(q: Given) -> Design:
     HG, example = zc.zoh(_ball(q), q.dt), q._speed * q.p
 
     def assess(omega: float) -> Findings:
+        if omega < 1:
+            raise Unreadable("That looks like a pole in z. Give its speed ω, in rad/s.")
         rst, peak, noise_gain = _prices(HG, omega)
         why = "too slow for this unstable process" if omega < example else "far too fast"
         return [
@@ -362,5 +455,5 @@ def ball_speed(q: Given) -> Design:
         example,
         assess,
         {"too slow": example / 2, "Too much noise": 1.5 * example},
-        within=(1, 10_000),
+        within=(0, 10_000),
     )

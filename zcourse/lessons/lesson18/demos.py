@@ -53,13 +53,13 @@ def mpc_plan() -> LiveFigure:
         times = np.append(n + np.arange(moves), n + 12)
         bottom.stairs(times, plan, "plan", color="C2", linestyle=":")
         made = np.r_[0, run.uk[: n + 1], run.uk[n]]
-        bottom.stairs(np.r_[0, 0 : n + 2], made, "moves made", color="C1")
+        bottom.stairs(np.r_[0, 0 : n + 2], made, "u so far", color="C1")
         for panel in (top, bottom):
             panel.line([n, n], [-0.2, 3.6], color=GREY, linewidth=0.8)
         return {
-            "move made now": f"{mpc.plan[0]:.2f}",
-            "next move, as planned": f"{plan[1]:.2f}",
-            "next move, as it will be": f"{run.uk[n + 1]:.2f}",
+            "u now": f"{mpc.plan[0]:.2f}",
+            "next u, as planned": f"{plan[1]:.2f}",
+            "next u, as it will be": f"{run.uk[n + 1]:.2f}",
             "y less the model's y": f"{round(mpc.terms['disturbance'], 3) + 0.0:.3f}",
         }
 

@@ -35,7 +35,7 @@ FREE_RESPONSES = [
 
 
 @question(
-    given={"g": STEP_RESPONSES, "f": FREE_RESPONSES, "du0": [2, 3, 4], "du1": [-1.5, -0.5]},
+    given={"g": STEP_RESPONSES, "f": FREE_RESPONSES, "du0": [2, 3, 4], "du1": [-1.2, -0.7]},
     hints=[
         "The three equations are in [[What the moves add]].",
         "Each move adds a copy of the step response. The second copy starts one sample later.",
@@ -61,6 +61,23 @@ def mpc_prediction(q: Given) -> Numbers:
             "Both moves are a sample late. The first already shows in the first prediction.": (
                 f + later * q.du0 + np.array([0, 0, q.g1]) * q.du1
             ),
+            "You took du0 + du1 for the second step. Only the change, du1, is new.": (
+                f + forced + later * q.du0
+            ),
+            "The second move's response goes on growing. In the last row it has reached g2.": (
+                f + g * q.du0 + np.array([0, q.g1, q.g1]) * q.du1
+            ),
+            "A step stays. The second move still acts on the third prediction.": (
+                f + g * q.du0 + np.array([0, q.g1, 0]) * q.du1
+            ),
+            "The second move starts its own response, from g1.": (
+                f + g * q.du0 + np.array([0, q.g2, q.g3]) * q.du1
+            ),
+            "Each prediction has its own value of the free response.": q.f1 + forced,
+            "The step response is already a total. Do not add up its samples.": f + forced.cumsum(),
+            "du1 is negative, and is added as it is. Do not subtract it.": (
+                f + g * q.du0 - later * q.du1
+            ),
         },
     )
 
@@ -71,7 +88,7 @@ def mpc_prediction(q: Given) -> Numbers:
         "a": [0.6, 0.7, 0.8],
         "K": [2, 2.5, 3],
         "y_model": [1.0, 1.5, 2.0],
-        "y": [0.6, 2.4, 2.7],
+        "y": [0.7, 2.3, 2.7],
         "u1": [3, 4],
         "u2": [1.5, 2],
     },
@@ -110,8 +127,29 @@ def mpc_free_response(q: Given) -> Numbers:
             "In a free response u stays as it is. It does not go to zero.": (
                 ahead(q.y_model, [q.u1, 0, 0, 0]) + error
             ),
-            "The move u[n-2] has already had its effect on the model's present output.": (
+            "The input u[n-2] has already had its effect on the model's present output.": (
                 ahead(q.y_model, [q.u2, *held[1:]]) + error
+            ),
+            "You start a sample too soon, and have not added the model's present error.": (
+                ahead(q.y_model, held[1:])
+            ),
+            "You start from the measurement, and a sample too soon. Step the model itself.": (
+                ahead(q.y, held[1:])
+            ),
+            "You count the error twice. Start the model from its own output.": (
+                ahead(q.y, held) + error
+            ),
+            "You start with u[n-2], and so a sample too soon. The next step uses u[n-1].": (
+                ahead(q.y_model, [q.u2, q.u1, q.u1]) + error
+            ),
+            "You have set every input to zero. In a free response u stays at u[n-1].": (
+                ahead(q.y_model, [0] * 4) + error
+            ),
+            "u1 is the value of the input. The model needs that, not the change.": (
+                ahead(q.y_model, [q.u1 - q.u2] * 4) + error
+            ),
+            "The error is fed back into your model. Add it only to the results.": (
+                ahead(q.y_model, [q.u1 + error / (q.K * (1 - q.a))] * 4)
             ),
         },
     )
@@ -152,6 +190,16 @@ def mpc_one_move(q: Given) -> Number:
             "You took each error to be r. The free response is not zero here.": (
                 q.last_u + g.sum() * q.r / (g @ g + q.weight)
             ),
+            "Below the line, each g must be squared.": q.last_u + g @ e / (g.sum() + q.weight),
+            "Multiply each error by its own g before you add them.": (
+                q.last_u + e.sum() / (g @ g + q.weight)
+            ),
+            "That looks only one sample ahead. The horizon has three.": (
+                q.last_u + g[0] * e[0] / (g[0] ** 2 + q.weight)
+            ),
+            "Each sample has its own error. You used the first for all three.": (
+                q.last_u + g.sum() * e[0] / (g @ g + q.weight)
+            ),
         },
     )
 
@@ -190,6 +238,15 @@ def mpc_limited_plan(q: Given) -> Numbers:
                 q.high,
                 q.high + change * g1 / g2,
             ],
+            "Those are the two changes of the plan with no limit.": [
+                q.r / g1,
+                q.r / q.K - q.r / g1,
+            ],
+            "That is the unlimited plan, with its first value cut and its change kept.": [
+                q.high,
+                q.high + q.r / q.K - q.r / g1,
+            ],
+            "By the second prediction, the first move has reached g2, not g1.": [q.high, q.r / g1],
         },
     )
 
@@ -218,29 +275,54 @@ def mpc_planner(q: Given) -> Function:
             g: list[float], free: list[float], r: float, last_u: float, m: int, weight: float
         ) -> Array:
             lag = np.subtract.outer(np.arange(len(g)), np.arange(m))
-            D = np.array(g)[lag] * (fault == "wrapped" or lag >= 0)
-            e = r - np.array(free) * (fault != "no free")
-            penalty = weight * (1 if fault == "everywhere" else np.eye(m))
-            changes = np.linalg.solve(D.T @ D + penalty, D.T @ e)
-            if fault == "changes":
-                return changes
-            return last_u * (fault != "from zero") + (
-                changes if fault == "no sum" else changes.cumsum()
-            )
+            step, f, eye = np.array(g), np.array(free), np.eye(m)
+            D = {
+                "wrapped": step[lag],
+                "no shift": step[:, None] * np.ones(m),
+                "cut": step[:, None] * (lag >= 0),
+            }.get(fault, step[lag] * (lag >= 0))
+            errors = {"no free": r + 0 * f, "sign": f - r, "unit": 1 - f, "first": r - f[0] + 0 * f}
+            penalty = {
+                "everywhere": weight + 0 * eye,
+                "no weight": 0 * eye,
+                "squared": weight**2 * eye,
+                "root": weight**0.5 * eye,
+            }.get(fault, weight * eye)
+            changes = np.linalg.solve(D.T @ D + penalty, D.T @ errors.get(fault, r - f))
+            return {
+                "changes": changes,
+                "from zero": changes.cumsum(),
+                "no sum": last_u + changes,
+                "summed": (last_u + changes).cumsum(),
+                "only first": last_u + changes[:1],
+                "with last": np.append(last_u, last_u + changes.cumsum()),
+            }.get(fault, last_u + changes.cumsum())
 
         return plan
 
+    faults = {
+        "Those are the changes. Return the values of u.": "changes",
+        "Your plan starts from zero. It must start from last_u.": "from zero",
+        "Each change adds to the value before it, not to last_u.": "no sum",
+        "You add last_u again at each move. Sum the changes first.": "summed",
+        "That is only the first value. Return all m of them.": "only first",
+        "Your list starts with last_u. Start it with u[n].": "with last",
+        "You add the weight to every entry. It belongs on the diagonal.": "everywhere",
+        "The weight is missing from the equations.": "no weight",
+        "The equations have the weight itself, and not its square.": "squared",
+        "The root of the weight is only for the stacked form. Use the weight itself.": "root",
+        "Above its diagonal D must be zero. A negative index wraps round.": "wrapped",
+        "The columns of your D are all alike. Move each one down a place.": "no shift",
+        "Each column of D must start from `g[0]`. Yours are cut off, not moved down.": "cut",
+        "The free response is missing from the errors.": "no free",
+        "The errors have the wrong sign. Each is r minus the free response.": "sign",
+        "Your set point is always 1, as in the lesson's loop. Use `r`.": "unit",
+        "Each sample has its own error. You used the first for all of them.": "first",
+    }
     return Function(
         planner(),
         cases,
-        {
-            "Those are the changes. Return the values of u.": planner("changes"),
-            "Your plan starts from zero. It must start from last_u.": planner("from zero"),
-            "Each change adds to the value before it, not to last_u.": planner("no sum"),
-            "You add the weight to every entry. It belongs on the diagonal.": planner("everywhere"),
-            "Above its diagonal D must be zero. A negative index wraps round.": planner("wrapped"),
-            "The free response is missing from the errors.": planner("no free"),
-        },
+        {words: planner(fault) for words, fault in faults.items()},
         forbid=["zc.MPC"],
     )
 
@@ -253,7 +335,7 @@ def _inverse_step(q: Given) -> Array:
 
 @question(
     points=2,
-    given={"tau": [4, 5, 6], "lead": [7, 8, 10], "dt": [0.5, 0.8]},
+    given={"tau": [4, 5, 6], "lead": [7, 8, 10], "dt": [0.7, 0.8]},
     hints=[
         "[[A horizon that is too short]] finds this for another process.",
         "The sign of the first move is the sign of the sum of the step response over the horizon.",
@@ -276,6 +358,10 @@ def mpc_least_horizon(q: Given) -> Number:
             "That is one too few. Index 0 of the sums belongs to a horizon of 1.": least - 1,
             "That is one too many. The zero at the moment of the step is not in g.": least + 1,
             "That is the bottom of the dip. The sum is far below zero there.": int(g.argmin()) + 1,
+            "That is the last negative sample of g. It is the sum that must be positive.": (
+                int(np.argmax(g > 0))
+            ),
+            "That is a time. Give the horizon in samples.": least * q.dt,
         },
         count=True,
     )
@@ -328,7 +414,7 @@ def crane_weight(q: Given) -> Design:
                 "IAE (m s)",
                 run.iae,
                 q.iae,
-                "The load arrives too slowly. Moves are too costly in your plan.",
+                "The container arrives too slowly. Moves are too costly in your plan.",
             ),
             run,
         ]

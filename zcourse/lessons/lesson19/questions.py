@@ -34,7 +34,7 @@ def _integral_gain(q: Given) -> float:
 
 
 @question(
-    given={"Kc": [1.5, 2.5, 3], "tau_i": [5, 8, 14], "dt_ms": [0.8, 4, 10], "F": [3, 5, 6]},
+    given={"Kc": [1.5, 2.5, 3], "tau_i": [5, 8, 14], "dt_ms": [0.8, 4, 10], "F": [3, 5, 7]},
     hints=[
         "See [[Why it stalls]], and [[Fixed point]] for the size of a step.",
         "Find what an error of one count adds to the integral in one sample. Then find the error "
@@ -54,6 +54,11 @@ def stall_band(q: Given) -> Number:
             "The integral gain includes Kc.": band * q.Kc,
             "More fraction bits make the step smaller, not larger.": band * 4**q.F,
             "That is half a step. What error adds that much in one sample?": 2.0**-q.F / 2,
+            "That is the integral gain. What error makes it add half a step?": _integral_gain(q),
+            "The integral gain includes the sample time.": band * q.dt_ms / 1000,
+            "The integral time divides the gain. It does not multiply it.": band / q.tau_i**2,
+            "The fraction bits are binary places, and not decimal ones.": band / 5**q.F,
+            "A step is 1 over 2 to the power F, and not 1 over F.": band * 2**q.F / q.F,
         },
     )
 
@@ -91,12 +96,14 @@ def fraction_bits(q: Given) -> Parts:
             fewest(allowed),
             {
                 "With that many, half a step is still over 1 %. Round up.": fewest(allowed) - 1,
-                "Fewer will do. Rounding errs by half a step, not a whole one.": fewest(
-                    allowed / 2
+                "Fewer will do. Rounding errs by half a step, not a whole one.": (
+                    fewest(allowed / 2)
                 ),
                 "Half a step must be within 1 % of the gain, not all of it.": fewest(100 * allowed),
                 "The sample time is in milliseconds.": fewest(1000 * allowed),
                 "That suits Kc. The integral gain is far smaller.": fewest(q.Kc / 100),
+                "The integral gain includes the sample time.": fewest(1000 * allowed / q.dt_ms),
+                "The integral gain includes Kc.": fewest(allowed / q.Kc),
             },
         ),
         most=_count(
@@ -109,6 +116,7 @@ def fraction_bits(q: Given) -> Parts:
                 "The error is multiplied by Kc before it is added.": most(q.top),
                 "The gain fits, but its product with the largest error does not.": most(q.Kc),
                 "The variable has 32 bits, not 16.": most(largest, 15),
+                "That is the whole variable. The counts need some of its bits.": 31,
             },
         ),
     )
@@ -121,24 +129,34 @@ def _moves(
     KP: int, KI: int, F: int, top: int, start: int, errors: list[int], *, slip: str = ""
 ) -> list[float]:
     scale, moves = 2**F, []
+    high = top if slip == "unscaled top" else top * scale
+    low = {"zero": 0, "no floor": -math.inf}.get(slip, -high)
+    if slip == "scaled again":
+        KP, KI = KP * scale, KI * scale
 
     def limit(x: float) -> float:
-        return min(max(x, 0 if slip == "zero" else -top * scale), top * scale)
+        return min(max(x, low), high)
 
     rounding: dict[str, Callable[[float], float]] = {
         "down": math.floor,
+        "up": lambda x: math.floor(x + 1 - 1 / scale),
         "cut": math.trunc,
+        "half, cut": lambda x: math.trunc(x + 0.5),
         "even": round,
         "fraction": float,
+        "stored": lambda x: x * scale,
     }
     whole = rounding.get(slip, lambda x: math.floor(x + 0.5))
     integral: float = {"unscaled": start, "from rest": 0}.get(slip, start * scale)
     for e in errors:
         old = integral
-        integral += scale * whole(KI * e / scale) if slip == "stalls" else KI * e
+        added = {"stalls": scale * whole(KI * e / scale), "shifted": KI * e >> F << F}
+        integral += added.get(slip, KI * e)
         integral = integral if slip == "windup" else limit(integral)
         total = KP * e + (old if slip == "late" else integral)
         moves.append(whole((total if slip == "no limit" else limit(total)) / scale))
+        if slip == "keeps total":
+            integral = limit(total)
     return moves
 
 
@@ -175,6 +193,14 @@ def fixed_point_moves(q: Given) -> Function:
         "Your moves pass `top`. Limit the total as well as the integral.": "no limit",
         "You round what is added to the integral, so it can stall. Round only u.": "stalls",
         "Add the new error to the integral before you use it.": "late",
+        "`top` is in counts. Give it F fraction bits before you limit with it.": "unscaled top",
+        "You limit only from above. Nothing may go below `-top`.": "no floor",
+        "`KP` and `KI` already have their fraction bits. Do not shift them again.": "scaled again",
+        "Your moves still have their fraction bits. Add a half, and shift.": "stored",
+        "You round every fraction upwards. A half is `2**(F - 1)`.": "up",
+        "`int` cuts a negative total towards zero, even after adding a half. Shift.": "half, cut",
+        "You shift the fraction out of what is added to the integral. Keep it.": "shifted",
+        "You store the total as the integral. Keep the proportional term out of it.": "keeps total",
     }
     return Function(
         _moves,
@@ -192,13 +218,17 @@ def _section(q: Given) -> tuple[float, float]:
     points=2,
     given={
         "poles": [
-            {"real": 0.93, "imaginary": 0.08},
-            {"real": 0.94, "imaginary": 0.09},
-            {"real": 0.92, "imaginary": 0.11},
-            {"real": 0.95, "imaginary": 0.12},
-            {"real": 0.91, "imaginary": 0.13},
+            {"real": 0.89, "imaginary": 0.15, "F": 6},
+            {"real": 0.9, "imaginary": 0.13, "F": 6},
+            {"real": 0.92, "imaginary": 0.12, "F": 6},
+            {"real": 0.94, "imaginary": 0.13, "F": 6},
+            {"real": 0.95, "imaginary": 0.15, "F": 6},
+            {"real": 0.89, "imaginary": 0.12, "F": 7},
+            {"real": 0.9, "imaginary": 0.09, "F": 7},
+            {"real": 0.93, "imaginary": 0.09, "F": 7},
+            {"real": 0.94, "imaginary": 0.13, "F": 7},
+            {"real": 0.95, "imaginary": 0.13, "F": 7},
         ],
-        "F": [6, 7],
     },
     hints=[
         "[[Second-order sections]] gives the coefficients, and shows how they are rounded.",
@@ -211,7 +241,9 @@ def rounded_section(q: Given) -> Parts:
     """Where do the poles go?"""
     exact, scale = np.array(_section(q)), 2**q.F
     stored = np.round(exact * scale) / scale
+    cut = np.trunc(exact * scale) / scale
     designed = complex(q.real, q.imaginary)
+    moved = complex(round(q.real * scale), round(q.imaginary * scale)) / scale
 
     def pole(a1: float, a2: float) -> complex:
         return -a1 / 2 + cmath.sqrt(a1**2 / 4 - a2)
@@ -227,9 +259,12 @@ def rounded_section(q: Given) -> Parts:
                 "The quadratic formula divides the square root by 2 as well.": (
                     2 * pole(*stored).imag
                 ),
-                "You rounded the pole itself. The chip stores a1 and a2.": (
-                    round(q.imaginary * scale) / scale
+                "You rounded the pole itself. The chip stores a1 and a2.": moved.imag,
+                "You cut the fractions off the coefficients. Round to the nearest step.": (
+                    pole(*cut).imag
                 ),
+                "That is the square of the imaginary part. Take the root.": pole(*stored).imag ** 2,
+                "You rounded a2 but not a1.": pole(exact[0], stored[1]).imag,
             },
         ),
         gain=Number(
@@ -239,6 +274,13 @@ def rounded_section(q: Given) -> Parts:
                 "That is upside down. The rounded coefficients are in the denominator.": 1 / gain,
                 "You have left out b0.": 1 / (1 + stored.sum()),
                 "That is the denominator at z = 1. Divide b0 by it.": 1 + stored.sum(),
+                "That is the gain if the pole is rounded. The chip stores a1 and a2.": (
+                    (1 + exact.sum()) / abs(1 - moved) ** 2
+                ),
+                "That is the gain if the fractions are cut off. Round to the nearest step.": (
+                    (1 + exact.sum()) / (1 + cut.sum())
+                ),
+                "That is b0. Divide it by the rounded denominator at z = 1.": 1 + exact.sum(),
             },
         ),
     )
@@ -316,14 +358,32 @@ def margin_left(q: Given) -> Parts:
 
     work = q.compute_us + q.log_us
     return Parts(
-        last=left("last", work, {"The write waits for the computing too.": q.log_us}),
+        last=left(
+            "last",
+            work,
+            {
+                "The write waits for the computing too.": q.log_us,
+                "This write waits for the logging, not for the next tick.": q.dt_us,
+            },
+        ),
         early=left(
-            "early", q.compute_us, {"Only the computing comes before this write.": q.log_us}
+            "early",
+            q.compute_us,
+            {
+                "Only the computing comes before this write.": q.log_us,
+                "This write comes before the logging, which adds no delay to it.": work,
+            },
         ),
         next_tick=left(
             "next_tick",
             q.dt_us,
-            {"The work is done within the sample, and adds nothing to it.": q.dt_us + work},
+            {
+                "The work is done within the sample, and adds nothing to it.": q.dt_us + work,
+                "The wait for the tick is only part of the time since the read.": q.dt_us - work,
+                "This write is one sample after the read. The computing adds nothing.": (
+                    q.dt_us + q.compute_us
+                ),
+            },
         ),
     )
 
@@ -350,11 +410,15 @@ def jitter_allowed(q: Given) -> Number:
             "A difference has two readings in it, and their variances add.": J * math.sqrt(2),
             "That is the rms of the jitter. Give its limit J.": J / math.sqrt(3),
             "Both square roots are missing: one for the even spread, one for two readings.": plain,
-            "That is the whole width, from -J to J.": 2 * J,
+            "That is the whole width, from -J to J. The rule with √12 takes that width.": 2 * J,
             "Variances add, and rms values do not.": J / math.sqrt(2),
             "The two square roots have changed places.": plain * math.sqrt(2 / 3),
             "That is in milliseconds. Give microseconds.": J / 1000,
             "That is in seconds. Give microseconds.": J / 1e6,
+            "That is the worst case, with both readings out by J. The limit is on the rms.": (
+                plain / 2
+            ),
+            "That is J as a share of the sample time. Give microseconds.": J / (1000 * q.dt_ms),
         },
     )
 
