@@ -26,7 +26,7 @@ from zcourse.systems.run import Run
 
 @question(
     points=2,
-    given={"gain": [2, 3, 5, 8], "tau": [0.4, 0.5, 0.8], "dt": [0.1, 0.15, 0.25]},
+    given={"gain": [2, 3, 5, 8], "tau": [0.4, 0.5, 0.6], "dt": [0.25, 0.3, 0.35]},
     hints=[
         "[[The state, sampled]] derives both matrices, and [[The cart]] shows the code.",
         "Write one row of the continuous matrices for each state. The first row says only that "
@@ -46,6 +46,7 @@ def turntable_model(q: Given) -> Parts:
 
     rate, push = -1 / q.tau, q.gain / q.tau
     Phi, Gamma = sampled(rate, push)
+    half = 1 - rate * q.dt / 2
     return Parts(
         Phi=Numbers(
             Phi,
@@ -75,6 +76,12 @@ def turntable_model(q: Given) -> Parts:
                     0,
                     1,
                 ],
+                "That is Tustin's approximation. A hold is the default of `ct.c2d`.": [
+                    1,
+                    q.dt / half,
+                    0,
+                    2 / half - 1,
+                ],
             },
         ),
         Gamma=Numbers(
@@ -97,6 +104,13 @@ def turntable_model(q: Given) -> Parts:
                     push * Phi[3],
                 ],
                 "Your B drives the angle. The input acts on the speed.": [push * q.dt, 0],
+                "That is Γ by Tustin's method. Sample through a hold.": [
+                    push * q.dt**2 / 2 / half,
+                    push * q.dt / half,
+                ],
+                "That is Γ for the states of `ct.ss(G)`. Write A and B yourself.": (
+                    sampled(rate, 1)[1][::-1]
+                ),
             },
         ),
     )
@@ -128,6 +142,7 @@ def cart_gains(q: Given) -> Numbers:
 
     c1, c2 = -2 * q.real, q.real**2 + q.imaginary**2
     K = gains(c1, c2)
+    mapped = np.exp(complex(q.real, q.imaginary) * q.dt)
     return Numbers(
         K,
         {
@@ -142,6 +157,10 @@ def cart_gains(q: Given) -> Numbers:
             "c2 is the square of the size of a pole. Do not take the root.": gains(c1, c2**0.5),
             "c2 needs the square of the imaginary part.": gains(c1, q.real**2 + q.imaginary),
             "c1 goes with z, and c2 is the constant. You have exchanged them.": gains(c2, c1),
+            "The poles are already in z. Do not map them again.": (
+                gains(-2 * mapped.real, abs(mapped) ** 2)
+            ),
+            "The first entry of Γ has lost its factor of a half.": [K[0], K[1] - K[0] * q.dt / 2],
             "Those are the deadbeat gains. Use the given poles.": gains(0, 0),
             "The gain on the position has Δt², not Δt, below the line.": K * [q.dt, 1],
             "The gain on the speed has 2 Δt below the line.": K * [1, 2],
@@ -190,6 +209,7 @@ def late_force(q: Given) -> Parts:
                 "The distance is not in proportion to the time.": held(q.dt) * (1 - q.theta / q.dt),
                 "A steady force moves the cart by half the square of the time.": new * [2, 1],
                 "The position comes first, and then the speed.": new[::-1],
+                "The new move changes the position too, within the same sample.": new * [0, 1],
                 "Subtract the times first. Γ is not linear in the time.": (
                     held(q.dt) - held(q.theta)
                 ),
@@ -204,6 +224,7 @@ def late_force(q: Given) -> Parts:
                 "You took away Γ for the time θ. The new move acts for the time after θ.": (
                     held(q.dt) - held(q.theta)
                 ),
+                "The old move changes the position as well as the speed.": [0, q.theta],
                 "Both distances have lost their factor of a half.": (held(q.dt) - new) * [2, 1],
                 "The old move's position comes first, and then its speed.": (
                     (held(q.dt) - new)[::-1]
@@ -251,6 +272,10 @@ def observer_gains(q: Given) -> Parts:
         "matches z² - pole z + pole². The square has twice that middle term.": [
             L[0] + q.pole,
             L[1] + q.a * q.pole / q.h,
+        ],
+        "puts only one pole there, and the other at 0.": [
+            L[0] + q.pole,
+            q.a * (q.a - q.pole) / q.h,
         ],
         "is for Φ + L C. The error obeys Φ - L C.": -L,
     }
@@ -383,6 +408,7 @@ def blind_sample_time(q: Given) -> Number:
             "That is a whole period. The two poles meet sooner.": 2 * math.pi / omega,
             "That is a whole period, with no damping. Both need mending.": 2 * math.pi / q.wn,
             "At that time the poles are at ±90°, as far apart as they can be.": math.pi / omega / 2,
+            "`wn` is in rad/s, not in hertz, and damping slows the swing.": 1 / (2 * q.wn),
             "The frequency is in rad/s, and not in hertz.": 1 / (2 * omega),
             "The frequency of the swing needs a square root.": math.pi / (q.wn * (1 - q.zeta**2)),
             "That turns each pole by one radian. They meet after half a circle.": 1 / omega,
@@ -403,7 +429,7 @@ def blind_sample_time(q: Given) -> Number:
     hints=[
         "Use the two boxed formulas in [[Let a cost choose the poles]], with numbers for matrices.",
         "Start from $P = 1$, and repeat both steps until $P$ stops changing. The pole is "
-        "`phi - gamma * K`. For the limit, try a very large weight and compare with `phi`.",
+        "`phi - gamma * K`. For the limit, try a weight of a million and compare with `phi`.",
         lambda q: f"Your first step gives $K = {q.gamma * q.phi / (q.rho + q.gamma**2):.4g}$.",
     ],
 )

@@ -111,6 +111,8 @@ def rst_sizes(q: Given) -> Parts:
                 "That counts the integrator twice. Find the degree of A R.": q.lags + R + 1,
                 "The dead time adds poles too.": 2 * q.lags,
                 "That counts only the poles of the controller. Add those of the process.": R,
+                "S adds no poles. Their number is the degree of A R.": 2 * q.lags + R,
+                "The dish's loop has four. Yours has more lags, and dead time.": 4,
             },
             count=True,
         ),
@@ -202,6 +204,10 @@ def rst_by_hand(q: Given) -> Parts:
                 "Ao is 1 - o z⁻¹. Check the sign of its second coefficient.": [t0, t0 * q.o],
                 "t0 is Ac(1) divided by B(1). You have left out B(1).": [1 - q.c, -(1 - q.c) * q.o],
                 "t0 is upside down. It is Ac(1) over B(1).": [1 / t0, -q.o / t0],
+                "That is P(1) over B(1). It gives the right gain, but T must cancel Ao.": [
+                    t0 * (1 - q.o)
+                ],
+                "T has the factor Ao only, and not the whole of P.": t0 * np.poly([q.c, q.o]),
             },
         ),
     )
@@ -237,6 +243,10 @@ def arx_bias(q: Given) -> Number:
             ),
             "The true output is on top of the fraction, not the noise.": (
                 -q.dt / math.log(p * (1 - share))
+            ),
+            "1 - Δt/τ only approximates the pole. Use the logarithm.": q.dt / (1 - p * share),
+            "The fraction is of variances, and is not squared again.": (
+                -q.dt / math.log(p * share**2)
             ),
             "That is the factor on the pole. Find the fitted pole, and its time constant.": share,
             "That is the change in the time constant. Give the fitted one.": (
@@ -274,7 +284,9 @@ def arx_coefficients(q: Given) -> Function:
             j = n - N * (fault == "delayed y")
             if fault == "means":
                 U, Y = U - U.mean(), Y - Y.mean()
-            ones = np.full(len(n), fault not in ("no constant", "means"))
+            if fault == "first row":
+                U, Y = U - U[0], Y - Y[0]
+            ones = np.full(len(n), fault not in ("no constant", "means", "first row"))
             X = np.column_stack([-Y[j - 1], -Y[j - 2], U[k - 1], U[k - 2], ones])
             x = np.linalg.lstsq(X, Y[n], rcond=None)[0]
             forms = {"signs": x[:4] * [-1, -1, 1, 1], "with c": x, "b first": x[[2, 3, 0, 1]]}
@@ -286,6 +298,7 @@ def arx_coefficients(q: Given) -> Function:
         "The signs of a1 and a2 are reversed. Their columns hold minus y.": "signs",
         "You have left out the constant c. It needs a column of ones.": "no constant",
         "Taking off the means is not quite the same as fitting c. Add a column of ones.": "means",
+        "Taking off the first values is not the same as fitting c.": "first row",
         "Your inputs are a sample too new. The hold adds one to the dead time.": "new",
         "Your inputs are a sample too old. The newest is `u[n - N - 1]`.": "old",
         "Your first rows reach back before the log, and Python wraps round.": "from 2",

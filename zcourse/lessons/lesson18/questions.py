@@ -73,6 +73,10 @@ def mpc_prediction(q: Given) -> Numbers:
             "The second move starts its own response, from g1.": (
                 f + g * q.du0 + np.array([0, q.g2, q.g3]) * q.du1
             ),
+            "Each move acts on every later prediction, not only on one.": f + g * [q.du0, q.du1, 0],
+            "The second move is a sample late. It already shows in the second prediction.": (
+                f + g * q.du0 + [0, 0, q.g1 * q.du1]
+            ),
             "Each prediction has its own value of the free response.": q.f1 + forced,
             "The step response is already a total. Do not add up its samples.": f + forced.cumsum(),
             "du1 is negative, and is added as it is. Do not subtract it.": (
@@ -90,7 +94,7 @@ def mpc_prediction(q: Given) -> Numbers:
         "y_model": [1.0, 1.5, 2.0],
         "y": [0.7, 2.3, 2.7],
         "u1": [3, 4],
-        "u2": [1.5, 2],
+        "u2": [1.3, 2.1],
     },
     hints=[
         "[[The free response]] has the method, and a function that does it.",
@@ -145,6 +149,8 @@ def mpc_free_response(q: Given) -> Numbers:
             "You have set every input to zero. In a free response u stays at u[n-1].": (
                 ahead(q.y_model, [0] * 4) + error
             ),
+            "The gain K is missing from your model.": (ahead(q.y_model, [q.u1 / q.K] * 4) + error),
+            "The free response is not constant. Earlier moves are still taking effect.": [q.y] * 3,
             "u1 is the value of the input. The model needs that, not the change.": (
                 ahead(q.y_model, [q.u1 - q.u2] * 4) + error
             ),
@@ -190,6 +196,12 @@ def mpc_one_move(q: Given) -> Number:
             "You took each error to be r. The free response is not zero here.": (
                 q.last_u + g.sum() * q.r / (g @ g + q.weight)
             ),
+            "You used the free response itself. The formula needs r minus it.": (
+                q.last_u + g @ (q.r - e) / (g @ g + q.weight)
+            ),
+            "Add up the top and the bottom separately, and divide once.": (
+                q.last_u + (g * e / (g**2 + q.weight)).sum()
+            ),
             "Below the line, each g must be squared.": q.last_u + g @ e / (g.sum() + q.weight),
             "Multiply each error by its own g before you add them.": (
                 q.last_u + e.sum() / (g @ g + q.weight)
@@ -206,11 +218,11 @@ def mpc_one_move(q: Given) -> Number:
 
 @question(
     points=2,
-    given={"K": [0.5, 2, 4], "a": [0.7, 0.75, 0.8], "r": [3, 5, 6], "_share": [0.7, 0.8, 0.85]},
+    given={"K": [0.5, 2, 3], "a": [0.7, 0.75, 0.8], "r": [3, 5, 6], "_share": [0.7, 0.8, 0.85]},
     derive=lambda q, rng: {"high": round(q._share * q.r / (q.K * (1 - q.a)), 1)},
     hints=[
         "[[Limits]] starts with this case.",
-        "Find the first move with no limit. If it is too large, fix it at the limit, and go on.",
+        "Find the first value with no limit. If it is too large, fix it at the limit, and go on.",
         lambda q: (
             f"Your step response starts {q.K * (1 - q.a):.4g}, {q.K * (1 - q.a**2):.4g}. "
             "Which second value of $u$ puts the second prediction on the set point?"
@@ -238,6 +250,7 @@ def mpc_limited_plan(q: Given) -> Numbers:
                 q.high,
                 q.high + change * g1 / g2,
             ],
+            "Those are the predictions of y. Give the values of u.": [g1 * q.high, q.r],
             "Those are the two changes of the plan with no limit.": [
                 q.r / g1,
                 q.r / q.K - q.r / g1,
@@ -361,6 +374,7 @@ def mpc_least_horizon(q: Given) -> Number:
             "That is the last negative sample of g. It is the sum that must be positive.": (
                 int(np.argmax(g > 0))
             ),
+            "That is just after g turns positive. Its sum needs longer.": int(np.argmax(g > 0)) + 2,
             "That is a time. Give the horizon in samples.": least * q.dt,
         },
         count=True,

@@ -34,7 +34,7 @@ def _integral_gain(q: Given) -> float:
 
 
 @question(
-    given={"Kc": [1.5, 2.5, 3], "tau_i": [5, 8, 14], "dt_ms": [0.8, 4, 10], "F": [3, 5, 7]},
+    given={"Kc": [1.5, 2.5, 3], "tau_i": [5, 8, 14], "dt_ms": [0.8, 6, 10], "F": [3, 5, 7]},
     hints=[
         "See [[Why it stalls]], and [[Fixed point]] for the size of a step.",
         "Find what an error of one count adds to the integral in one sample. Then find the error "
@@ -55,6 +55,10 @@ def stall_band(q: Given) -> Number:
             "More fraction bits make the step smaller, not larger.": band * 4**q.F,
             "That is half a step. What error adds that much in one sample?": 2.0**-q.F / 2,
             "That is the integral gain. What error makes it add half a step?": _integral_gain(q),
+            "You doubled the step. The limit is half a step.": 4 * band,
+            "Divide half a step by the integral gain. Do not multiply.": (
+                band * _integral_gain(q) ** 2
+            ),
             "The integral gain includes the sample time.": band * q.dt_ms / 1000,
             "The integral time divides the gain. It does not multiply it.": band / q.tau_i**2,
             "The fraction bits are binary places, and not decimal ones.": band / 5**q.F,
@@ -104,6 +108,9 @@ def fraction_bits(q: Given) -> Parts:
                 "That suits Kc. The integral gain is far smaller.": fewest(q.Kc / 100),
                 "The integral gain includes the sample time.": fewest(1000 * allowed / q.dt_ms),
                 "The integral gain includes Kc.": fewest(allowed / q.Kc),
+                "Bits need `np.log2`, and not the natural logarithm.": (
+                    math.ceil(math.log(0.5 / allowed))
+                ),
             },
         ),
         most=_count(
@@ -117,6 +124,9 @@ def fraction_bits(q: Given) -> Parts:
                 "The gain fits, but its product with the largest error does not.": most(q.Kc),
                 "The variable has 32 bits, not 16.": most(largest, 15),
                 "That is the whole variable. The counts need some of its bits.": 31,
+                "That uses the natural logarithm. Use `np.log2`.": (
+                    math.floor(math.log(2**31 / largest))
+                ),
             },
         ),
     )
@@ -253,7 +263,7 @@ def rounded_section(q: Given) -> Parts:
         imaginary=Number(
             pole(*stored).imag,
             {
-                "That is the designed pole. Round the coefficients first.": designed.imag,
+                "That is the designed pole. Round a1 and a2 to F binary places.": designed.imag,
                 "That is the real part. Give the imaginary part.": pole(*stored).real,
                 "That is the size of the pole. Give its imaginary part.": abs(pole(*stored)),
                 "The quadratic formula divides the square root by 2 as well.": (
@@ -270,7 +280,7 @@ def rounded_section(q: Given) -> Parts:
         gain=Number(
             gain,
             {
-                "b0 keeps its designed value, while the denominator changes.": 1,
+                "The gain is no longer 1. b0 stays exact, while a1 and a2 are rounded.": 1,
                 "That is upside down. The rounded coefficients are in the denominator.": 1 / gain,
                 "You have left out b0.": 1 / (1 + stored.sum()),
                 "That is the denominator at z = 1. Divide b0 by it.": 1 + stored.sum(),
@@ -308,9 +318,13 @@ def bits_to_rest(q: Given) -> Number:
             "With that many, a step of the DAC is still too large. Round up.": bits(steps) - 1,
             "That works, but one bit fewer works too.": bits(steps) + 1,
             "Volts and rpm cannot be compared. Use the process gain.": bits(steps / q.K),
-            "The DAC shares its whole span among its levels. Use `volts`.": bits(steps / q.volts),
+            "Too few. Use the whole span, `volts`, and the logarithm to base 2.": (
+                bits(steps / q.volts)
+            ),
             "Multiply the DAC's step by the process gain. Do not divide.": bits(steps / q.K**2),
             "That is the number of levels. How many bits does it take?": math.ceil(steps),
+            "That is 2 to the power b. Give b.": 2 ** bits(steps),
+            "That counts decimal digits. Bits need `np.log2`.": math.ceil(math.log10(steps)),
         },
     )
 
@@ -342,7 +356,7 @@ def margin_left(q: Given) -> Parts:
             {
                 f"That is the phase that `{name}` loses. Give the margin that is left.": lost,
                 f"A delay takes phase away, and your `{name}` has gained some.": q.margin + lost,
-                f"For `{name}`, turn the crossover from hertz into rad/s.": (
+                f"The crossover is in hertz. The rule for `{name}` needs rad/s.": (
                     q.margin - lost / (2 * math.pi)
                 ),
                 f"`{name}` loses almost nothing. Count the whole delay, and use degrees.": (
@@ -351,6 +365,7 @@ def margin_left(q: Given) -> Parts:
                 f"Your `{name}` counts the hold again. It is already in the margin.": (
                     q.margin - lost - per_us * q.dt_us / 2
                 ),
+                f"For `{name}`, a microsecond is a millionth of a second.": q.margin - 1000 * lost,
                 **{words: q.margin - per_us * other for words, other in others.items()},
             },
             rtol=1e-3,
@@ -417,6 +432,9 @@ def jitter_allowed(q: Given) -> Number:
             "That is in seconds. Give microseconds.": J / 1e6,
             "That is the worst case, with both readings out by J. The limit is on the rms.": (
                 plain / 2
+            ),
+            "The rms of the jitter is J over √3, so J is the larger. Allow for √2 too.": (
+                plain / math.sqrt(3)
             ),
             "That is J as a share of the sample time. Give microseconds.": J / (1000 * q.dt_ms),
         },
