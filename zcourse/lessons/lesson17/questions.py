@@ -245,9 +245,6 @@ def arx_bias(q: Given) -> Number:
                 -q.dt / math.log(p * (1 - share))
             ),
             "1 - Δt/τ only approximates the pole. Use the logarithm.": q.dt / (1 - p * share),
-            "The fraction is of variances, and is not squared again.": (
-                -q.dt / math.log(p * share**2)
-            ),
             "That is the factor on the pole. Find the fitted pole, and its time constant.": share,
             "That is the change in the time constant. Give the fitted one.": (
                 q.tau + q.dt / math.log(p * share)

@@ -166,9 +166,9 @@ def mpc_free_response(q: Given) -> Numbers:
     given={
         "g": STEP_RESPONSES,
         "f": FREE_RESPONSES,
-        "r": [4, 5, 6],
-        "weight": [0.2, 0.3, 0.5],
-        "last_u": [1.5, 2.5, 3],
+        "r": [4, 4.5, 7],
+        "weight": [0.15, 0.2, 0.25],
+        "last_u": [2, 2.5, 3],
     },
     hints=[
         "The formula is under [[One move]].",
@@ -205,12 +205,6 @@ def mpc_one_move(q: Given) -> Number:
             "Below the line, each g must be squared.": q.last_u + g @ e / (g.sum() + q.weight),
             "Multiply each error by its own g before you add them.": (
                 q.last_u + e.sum() / (g @ g + q.weight)
-            ),
-            "That looks only one sample ahead. The horizon has three.": (
-                q.last_u + g[0] * e[0] / (g[0] ** 2 + q.weight)
-            ),
-            "Each sample has its own error. You used the first for all three.": (
-                q.last_u + g.sum() * e[0] / (g @ g + q.weight)
             ),
         },
     )
