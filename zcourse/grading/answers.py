@@ -41,6 +41,7 @@ class Answer:
     def __init__(self, right: Any, mistakes: Mistakes | None = None) -> None:
         self.right, self.mistakes = right, dict(mistakes or {})
         self.setting = Setting()
+        self.next_step = ""  # what to check next, said where nothing names the mistake
 
     def place(self, setting: Setting) -> None:
         """Tell the answer which question it belongs to."""
@@ -60,9 +61,12 @@ class Answer:
             return Verdict(0, answer.message)
         try:
             with np.errstate(all="ignore"):
-                return self._judge(answer, probe)
+                found = self._judge(answer, probe)
         except Unreadable as error:
             return Verdict(0, str(error))
+        if found.vague and self.next_step:
+            return replace(found, details=(*found.details, self.next_step), vague=False)
+        return found
 
     def _judge(self, answer: Any, probe: Probe) -> Verdict:
         yours, right = self._read(answer), self._value(self.right, probe)

@@ -37,7 +37,8 @@ class Requirement(NamedTuple):
     def __str__(self) -> str:
         value = f"{self.value:.4g}" if math.isfinite(self.value) else "not reached"
         side = "at most" if self.sign > 0 else "at least"
-        return f"{'✓' if self.met() else '✗'} {self.name}: {value} ({side} {self.limit:.4g})"
+        near = ", which is near enough" * (self.met() and not self.met(0))
+        return f"{'✓' if self.met() else '✗'} {self.name}: {value} ({side} {self.limit:.4g}{near})"
 
 
 def at_most(name: str, value: SupportsFloat, limit: float, hint: str) -> Requirement:

@@ -3,7 +3,6 @@
 The marker loads it with the questions, so it imports no widgets and no drawing until they are used.
 """
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
 
     from zcourse.grading import Number
     from zcourse.grading.answers import Answer
-    from zcourse.grading.verdict import Verdict
     from zcourse.live.panel import Panel
     from zcourse.views.diagram_kit import Diagram, Point
 
@@ -48,15 +46,8 @@ Kind = TypeVar("Kind", bound="Answer")
 def advised(answer: Kind, advice: str = "", **for_parts: str) -> Kind:
     """Say what to check next, wherever the check cannot name the mistake."""
     for name, words in for_parts.items():
-        advised(vars(answer)["parts"][name], words)
-    judge = answer.judge
-
-    def with_advice(*attempt: Any) -> "Verdict":
-        found = judge(*attempt)
-        return replace(found, details=(*found.details, advice)) if found.vague else found
-
-    if advice:
-        vars(answer)["judge"] = with_advice
+        vars(answer)["parts"][name].next_step = words
+    answer.next_step = advice
     return answer
 
 
