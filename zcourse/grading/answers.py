@@ -236,6 +236,8 @@ class Number(Answer):
         return general
 
     def _diagnose(self, yours: complex, right: complex) -> Verdict:
+        if self._is_count and np.isclose(yours, right * self.setting.values.get("dt", np.nan)):
+            return Verdict(0, "That is a time. The question asks for a number of samples.")
         if self._is_count and yours != round(yours.real):
             return Verdict(0, "This asks for a whole number. Which way must you round?")
         if self._same(-yours, right):
@@ -243,8 +245,6 @@ class Number(Answer):
         if yours.imag and not right.imag:
             return Verdict(0, "Your answer is complex, and a real number is asked for. See `abs`.")
         if self._is_count:
-            if yours == right * self.setting.values.get("dt", np.nan):
-                return Verdict(0, "That is a time. The question asks for a number of samples.")
             return Verdict(0, "That is not the count. Write the steps out one by one.", vague=True)
         if is_rounded(yours, right):
             return ROUNDED

@@ -104,8 +104,8 @@ def slips_of(values: Values) -> list[Slip]:
         *(_one(n, "is divided by 2π", lambda x: x / turn, True) for n in numbers),
         *(_one(n, "is 100 times too large (per cent?)", lambda x: x * 100, True) for n in scaled),
         *(_one(n, "is 100 times too small (per cent?)", lambda x: x / 100, True) for n in scaled),
-        *(_one(n, "is 57.3 times too large (degrees for radians?)", math.degrees, True) for n in scaled),
-        *(_one(n, "is 57.3 times too small (radians for degrees?)", math.radians, True) for n in scaled),
+        *(_one(n, "is 57.3 times too large (degrees?)", math.degrees, True) for n in scaled),
+        *(_one(n, "is 57.3 times too small (radians?)", math.radians, True) for n in scaled),
         *(_one(n, "is squared", lambda x: x * x, True) for n in scaled),
         *(_one(n, "has lost its square", math.sqrt, True) for n in scaled),
     ]  # fmt: skip
