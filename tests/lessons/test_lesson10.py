@@ -1,8 +1,10 @@
 """The marking of sheet 10."""
 
+import control as ct
 import pytest
 
-from zcourse.lessons.lesson10.questions import needed_moves
+import zcourse as zc
+from zcourse.lessons.lesson10.questions import needed_moves, prototype_load
 
 
 def inverse(terms=9, wrap=False):
@@ -29,3 +31,12 @@ def test_a_plain_loop_runs_the_process_backwards():
 )
 def test_slips_of_indexing_are_named(slip, hint):
     assert hint in needed_moves.check("sample-1", inverse(**slip)).diagnosis
+
+
+@pytest.mark.parametrize("student_id", ["sample-1", "sample-2", "sample-3"])
+def test_the_response_to_a_load_is_that_of_a_simulated_loop(student_id):
+    q = prototype_load.given(student_id)
+    process, path = zc.Process(ct.tf([2], [7, 1]), q.N), ct.tf([q.KL], [q.tauL, 1])
+    Gc = zc.minimal_prototype(zc.zoh(process, 1))
+    run = zc.simulate(process, Gc, 7, setpoint=0, load=1, load_path=path)
+    assert prototype_load.check(student_id, run.yk).share == 1

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 
+import control as ct
 import nbformat
 import numpy as np
 import pytest
@@ -53,7 +54,7 @@ def test_a_reading_at_either_end_of_the_range_is_a_fault(faults, right):
     assert (stock(15)["safe_moves"].check("sample-1", safe_moves).share == 1) == right
 
 
-@pytest.mark.parametrize("student_id", ["", "sample-1", "sample-2"])
+@pytest.mark.parametrize("student_id", ["", "sample-1", "sample-2", "sample-120"])
 def test_the_filters_that_pass_the_robustness_challenge_are_one_range(student_id):
     """The limit on the power hides the overshoot of a very short filter."""
     question = stock(15)["oven_imc"]
@@ -64,7 +65,28 @@ def test_the_filters_that_pass_the_robustness_challenge_are_one_range(student_id
         verdict = question.check(student_id, model | {"lam": lam})
         assert verdict.share == 0
         assert "too slow" not in verdict.diagnosis
-    assert question.check(student_id, model | {"lam": 56}).share == 1
+    lam = 0.95 * 0.75 * q.iae_worst / q.rise - (fit.theta + 2.5)
+    assert question.check(student_id, model | {"lam": lam}).share == 1
+
+
+def test_a_well_damped_design_passes_the_robustness_challenge_with_a_gain_margin_below_two():
+    question = stock(15)["oven_imc"]
+    q = question.given("sample-1")
+    fit = zc.fit_fopdt(zc.StepTest(q.t[q.y > 0], q.u[q.y > 0], q.y[q.y > 0]))
+    design = {"K": 1.04 * fit.K, "tau": 1.1 * fit.tau, "theta": fit.theta + 10, "lam": 8.5}
+    model = zc.Process(ct.tf([design["K"]], [design["tau"], 1]), design["theta"])
+    imc = zc.IMC(zc.zoh(model, 5), np.exp(-5 / design["lam"]))
+    strong = zc.Process(1.25 * ct.tf([q._K], np.polymul([q._slow, 1], [q._fast, 1])), q._delay + 15)
+    assert 1.8 < zc.margins(imc, strong).gain < 2
+    assert question.check("sample-1", design).share == 1
+
+
+def test_a_barely_stable_design_with_little_overshoot_fails_the_robustness_challenge():
+    question = stock(15)["oven_imc"]
+    q = question.given("sample-1")
+    fit = zc.fit_fopdt(zc.StepTest(q.t[q.y > 0], q.u[q.y > 0], q.y[q.y > 0]))
+    design = {"K": 1.25 * fit.K, "tau": 1.3 * fit.tau, "theta": fit.theta + 18, "lam": 12}
+    assert "close to instability" in question.check("sample-1", design).diagnosis
 
 
 def test_the_demo_says_when_its_loop_is_unstable():

@@ -22,9 +22,10 @@ from zcourse.grading import (
     stable,
 )
 from zcourse.grading.forbidden import READY_MADE_LOOPS
-from zcourse.lessons.shared import SECOND_ORDER, first_order, three_of
+from zcourse.lessons.shared import SECOND_ORDER, distinct, first_order, three_of
 from zcourse.numerics.checks import Array
 from zcourse.numerics.polynomials import add, delayed
+from zcourse.systems.run import Run
 
 
 @question(
@@ -38,17 +39,30 @@ from zcourse.numerics.polynomials import add, delayed
 def earliest_sample(q: Given) -> Number:
     """The earliest that anything can happen."""
     n = math.ceil(q.theta / q.dt)
-    return Number(
-        n,
-        {
-            "At that sample the first move is still inside the dead time.": n - 1,
-            "That is later than it need be. When does the output first leave zero?": n + 1,
-            "That is the dead time in samples. A sample has a whole number.": q.theta / q.dt,
-            "Only the whole samples of dead time count as N. Then add the hold's one.": (
-                q.theta / q.dt + 1
-            ),
-        },
-        count=True,
+    return distinct(
+        Number(
+            n,
+            {
+                "At that sample the first move is still inside the dead time.": n - 1,
+                "That is later than it need be. When does the output first leave zero?": n + 1,
+                "That is the hold's one sample alone. The dead time comes first.": 1,
+                "The dead time is in seconds. Divide it by dt, to count its samples.": q.theta + 1,
+                "That is a time in seconds. The question asks for the sample's number, n.": (
+                    n * q.dt
+                ),
+                "That is the dead time plus one sample, in seconds. Count in samples.": (
+                    q.theta + q.dt
+                ),
+                "Divide the dead time by dt, to count its samples. You multiplied.": (
+                    math.ceil(q.theta * q.dt)
+                ),
+                "That is the dead time in samples. A sample has a whole number.": q.theta / q.dt,
+                "Only the whole samples of dead time count as N. Then add the hold's one.": (
+                    q.theta / q.dt + 1
+                ),
+            },
+            count=True,
+        )
     )
 
 
@@ -79,19 +93,19 @@ def prototype_controller(q: Given) -> Transfer:
     return Transfer(
         design(),
         {
-            "Your target is a sample too quick. Count the dead time, and then the hold.": design(
-                N=samples - 1
+            "Your target is a sample too quick. Count the dead time, and then the hold.": (
+                design(N=samples - 1)
             ),
             "That is the controller for no dead time. Work out 1 - T again.": design(N=0),
             "The process gain is missing. The controller holds the inverse of HG.": design(K=1),
-            "The process pole depends on the sample time as well as on τ.": design(
-                tau=q.tau * q.dt
+            "The process pole depends on the sample time as well as on τ.": (
+                design(tau=q.tau * q.dt)
             ),
-            "You multiply by HG. The controller holds its inverse.": zc.zinv(
-                delayed([1 / b[0]], 1), np.convolve(a, b / b[0]), q.dt
+            "You multiply by HG. The controller holds its inverse.": (
+                zc.zinv(delayed([1 / b[0]], 1), np.convolve(a, b / b[0]), q.dt)
             ),
-            "The delay in T cancels the delay in HG, so none is left on top.": zc.zinv(
-                delayed(b, samples + 1), a, q.dt
+            "The delay in T cancels the delay in HG, so none is left on top.": (
+                zc.zinv(delayed(b, samples + 1), a, q.dt)
             ),
             "Your target is a sample too slow. The hold adds one sample to N, and no more.": (
                 design(N=samples + 1)
@@ -130,14 +144,11 @@ def prototype_controller(q: Given) -> Transfer:
 )
 def prototype_load(q: Given) -> Numbers:
     """What a load does."""
-    path = first_order(q.KL, q.tauL, 0)
+    free = -q.KL * np.expm1(-np.arange(8) / q.tauL)
 
-    def response(N: int, feedback: bool = True) -> Array:
-        process = first_order(1, 3, N)
-        Gc = zc.minimal_prototype(zc.zoh(process, 1)) if feedback else None
-        return zc.simulate(process, Gc, 7, dt=1, setpoint=0, load=1, load_path=path, points=1).yk
+    def response(N: int) -> Array:
+        return free - delayed(free, N + 1)[:8]
 
-    free = response(q.N, feedback=False)
     return Numbers(
         response(q.N),
         {
@@ -146,9 +157,9 @@ def prototype_load(q: Given) -> Numbers:
             "That is the part that the controller takes away, not the part that is left.": (
                 free - response(q.N)
             ),
-            "The load path has no dead time, so y starts to move at once.": delayed(
-                response(q.N), q.N
-            )[:8],
+            "The load path has no dead time, so y starts to move at once.": (
+                delayed(response(q.N), q.N)[:8]
+            ),
             "Your correction arrives a sample too late. What is T?": response(q.N + 1),
             "The factor is 1 - T, so subtract the delayed copy. You added it.": (
                 2 * free - response(q.N)
@@ -158,6 +169,11 @@ def prototype_load(q: Given) -> Numbers:
             ),
             "The controller removes only what it has seen, and the "
             "load's effect is still growing.": (free * (np.arange(8) <= q.N)),
+            "The first correction does not remove it all, since the "
+            "load's effect is still growing.": free * (np.arange(8) <= q.N + 1),
+            "The numerator of HG_L is KL (1 - a). You have left out 1 - a.": (
+                response(q.N) * q.KL / free[1]
+            ),
             "Before the step the load has no effect. Use zero there, and not the formula.": (
                 free + q.KL * np.expm1((q.N + 1 - np.arange(8)) / q.tauL)
             ),
@@ -185,6 +201,7 @@ def deadbeat_design(q: Given) -> Parts:
     Gc = zc.deadbeat(HG)
     moves = np.cumsum(zc.inverse_z(ct.feedback(Gc, HG), 4))
     first = np.cumsum(zc.inverse_z(ct.feedback(Gc * HG), q.N + 2))[-1]
+    early = zc.zinv(A, add(np.array([B.sum()]), -delayed(B, q.N - 1)), 1)
     return Parts(
         gamma1=Number(
             first,
@@ -199,17 +216,27 @@ def deadbeat_design(q: Given) -> Parts:
         moves=Numbers(
             moves,
             {
-                "U/R has A on top, with its signs as they stand.": np.cumsum([1, -q.a1, -q.a2, 0])
-                / B.sum(),
+                "U/R has A on top, with its signs as they stand.": (
+                    np.cumsum([1, -q.a1, -q.a2, 0]) / B.sum()
+                ),
                 "Those are the changes in u. A step in r adds them up.": np.diff(moves, prepend=0),
-                "The controller acts at once. It is the output that waits.": delayed(moves, q.N)[
-                    :4
-                ],
+                "The controller acts at once. It is the output that waits.": (
+                    delayed(moves, q.N)[:4]
+                ),
                 "The moves are q0 times these. Scale the target so that its gain is 1.": (
                     np.cumsum([*A, 0])
                 ),
                 "You took q0 as 1 / b1. It is one over the sum of b1 and b2.": (
                     np.cumsum([*A, 0]) / q.b1
+                ),
+                "Those are the moves of the minimal prototype, which cancels the zero.": (
+                    lfilter(A, B[1:], np.ones(4))
+                ),
+                "Those are the coefficients of A. Multiply by q0, and add them up.": [*A, 0],
+                **(
+                    {"It is y that ends at 1. The valve ends at 1 / K.": [*moves[:2], 1, 1]}
+                    if abs(moves[-1] - 1) > 0.2
+                    else {}
                 ),
                 "The valve must stay at its last value, to hold y at the set point.": (
                     [*moves[:3], 0]
@@ -224,11 +251,19 @@ def deadbeat_design(q: Given) -> Parts:
                 ),
                 "That cancels the zero of HG, so it ripples.": zc.minimal_prototype(HG),
                 "That is U/R. The controller works on the error.": zc.zinv(A / B.sum(), [1], 1),
-                "The denominator is 1 - T, not 1 + T.": zc.zinv(
-                    A, add(np.array([B.sum()]), delayed(B, q.N)), 1
+                "The denominator is 1 - T, not 1 + T.": (
+                    zc.zinv(A, add(np.array([B.sum()]), delayed(B, q.N)), 1)
                 ),
                 "In 1 - T, the term in b1 is N + 1 samples late. Yours is one more.": (
                     zc.zinv(A, add(np.array([B.sum()]), -delayed(B, q.N + 1)), 1)
+                ),
+                **(
+                    {"In 1 - T, the term in b1 is N + 1 samples late. Yours is one less.": early}
+                    if q.N > 1
+                    else {}
+                ),
+                "That is the minimal prototype's 1 - T. The deadbeat target has B in it.": (
+                    zc.zinv(A / B.sum(), add(np.ones(1), -delayed([1], q.N + 1)), 1)
                 ),
                 "Scale the numerator by q0 as well.": B.sum() * Gc,
                 "T needs the factor q0 in 1 - T too, or there is no integrator.": (
@@ -320,21 +355,30 @@ def needed_moves(q: Given) -> Function:
         right,
         cases,
         {
-            "Earlier moves still act, through b[2] and beyond. Allow for them.": lambda b, a, y: (
-                right(b[:2], a, y)
+            "The wanted sample y[n+1] is missing. Start the sum at a[0].": (
+                lambda b, a, y: right(b, [0, *a[1:]], y)
             ),
-            "Each move is a sample late: u[n] must produce y[n+1].": lambda b, a, y: right(
-                b, a, [0, *y[:-1]]
+            "Divide by b[1] alone, and not by the sum of b.": (
+                lambda b, a, y: right([0, sum(b), *b[2:]], a, y)
             ),
-            "The terms in past outputs have the wrong sign.": lambda b, a, y: right(
-                b, [1, *np.negative(a[1:])], y
+            "Your last move is missing. Each of y[1], y[2], ... needs one.": (
+                lambda b, a, y: right(b, a, y)[:-1]
             ),
-            "The terms in earlier moves have the wrong sign.": lambda b, a, y: right(
-                [*b[:2], *np.negative(b[2:])], a, y
+            "Earlier moves still act, through b[2] and beyond. Allow for them.": (
+                lambda b, a, y: right(b[:2], a, y)
+            ),
+            "Each move is a sample late: u[n] must produce y[n+1].": (
+                lambda b, a, y: right(b, a, [0, *y[:-1]])
+            ),
+            "The terms in past outputs have the wrong sign.": (
+                lambda b, a, y: right(b, [1, *np.negative(a[1:])], y)
+            ),
+            "The terms in earlier moves have the wrong sign.": (
+                lambda b, a, y: right([*b[:2], *np.negative(b[2:])], a, y)
             ),
             "Before n = 0 the output is zero, but y[-1] is the end of the list.": wrapped,
-            "The lists may be longer than three. Use every coefficient.": lambda b, a, y: right(
-                b[:3], a[:3], y
+            "The lists may be longer than three. Use every coefficient.": (
+                lambda b, a, y: right(b[:3], a[:3], y)
             ),
             "Past outputs are in the equation too, through a[1] and beyond.": (
                 lambda b, a, y: right(b, a[:1], y)
@@ -390,27 +434,50 @@ def gentle_deadbeat(q: Given) -> Design:
     def spread(*weights: float) -> ct.TransferFunction:
         return zc.direct_synthesis(HG, zc.zinv(np.convolve(B, weights) / B.sum(), [1], 1))
 
+    def cause(Gc: ct.TransferFunction, run: Run) -> str:
+        """Why a loop does not come to rest in time, where that can be told."""
+        top, bottom = zc.coefficients(Gc)
+        if len(bottom) == 1:
+            for name, gain in {"the target T": 1, "U/R": 1 / q.K}.items():
+                if math.isclose(top.sum(), gain, rel_tol=0.01):
+                    return f"You gave {name}. The controller is T / (HG (1 - T))."
+        if abs(bottom.sum()) > 0.005 * abs(bottom).sum():
+            return "Gc has no integrator. The coefficients of T must sum to 1, and Gc holds 1 - T."
+        # A cancelled zero is the pole that is left in the last moves.
+        zero, late = -B[2] / B[1], np.diff(run.uk)[-2:]
+        if abs(late[0]) > 1e-6 and math.isclose(late[1], zero * late[0], rel_tol=0.01):
+            return "Gc cancels the zero of HG. Keep the numerator B as a factor of your target."
+        if (abs(np.polyval(top, np.roots(A))) > 0.001 * abs(top).sum()).any():
+            return "Gc does not cancel the poles of the process. It must have A on top."
+        if abs(run.yk[-1] - 1) < 0.02 and run.uk[0] > 0:
+            return "It takes more than three samples. End T at z⁻³, and do not scale Gc afterwards."
+        return "Check that Gc is T / (HG (1 - T)), and its signs."
+
     def assess(Gc: ct.TransferFunction) -> Findings:
         run = zc.simulate(process, Gc, 30, points=20)
+        why, largest = cause(Gc, run), abs(run.uk).argmax()
+        share = f"The largest move is u[{largest}]. Change the weights, to share out the work."
+        if math.isclose(run.uk[0] * B.sum(), 1, rel_tol=0.01):
+            share = "That is the first move of plain deadbeat. Use the extra sample to soften it."
         return [
-            stable(HG, Gc, "Check that Gc is T / (HG (1 - T)), and its signs."),
+            stable(HG, Gc, why),
             at_most(
                 "movement of u after n = 3",
                 np.abs(np.diff(run.uk[3:])).sum().round(6),
                 0.02 * q.limit,
-                "The valve is still moving after n = 3. Is U/R a polynomial, and how long is it?",
+                f"The valve is still moving after n = 3. {why}",
             ),
             at_most(
                 "2 % settling time (s)",
                 run.settling_time,
                 3,
-                "The output is not at the set point in time. Check the length and gain of T.",
+                f"The output is not at the set point in time. {why}",
             ),
             at_most(
                 "largest |u|",
                 np.abs(run.uk).max(),
                 q.limit,
-                "The valve cannot go that far. Write out each move, and share the work better.",
+                f"The valve cannot go that far. {share}",
             ),
             run,
         ]
@@ -420,9 +487,14 @@ def gentle_deadbeat(q: Given) -> Design:
         spread(c, 1 - c),
         assess,
         {
-            "cannot go that far": zc.deadbeat(HG),
-            "still moving": zc.minimal_prototype(HG, gamma=[0.2, 0.5, 0.3]),
-            "not at the set point": spread(0.9 * c, 0.9 * (1 - c)),
+            "plain deadbeat": spread(1),
+            "largest move is u[0]": spread(0.6, 0.4),
+            "largest move is u[1]": spread(0.2, 0.8),
+            "You gave the target T": zc.zinv(np.convolve(B, [c, 1 - c]) / B.sum(), [1], 1),
+            "You gave U/R": zc.zinv(np.convolve(A, [c, 1 - c]) / B.sum(), [1], 1),
+            "more than three samples": spread(0.3, 0.4, 0.3),
+            "cancels the zero": zc.minimal_prototype(HG, gamma=[0.2, 0.5, 0.3]),
+            "no integrator": spread(0.9 * c, 0.9 * (1 - c)),
         },
     )
 
@@ -459,14 +531,21 @@ def non_minimum_phase(q: Given) -> Parts:
                 ),
             },
         ),
-        dip=Number(
-            dip,
-            {
-                "That is the process after a unit step in u. Scale the target to a gain of 1.": b1,
-                "That is the second coefficient of the target. y[1] is the first.": 1 - dip,
-                "That is the first move, u[0]. Multiply it by b1.": dip / b1,
-                "That is the minimal prototype's sample. Deadbeat keeps the zero.": 1.0,
-                "The factor is 1 - v z⁻¹, so its value at z = 1 is 1 - v.": 1 / (1 + zero),
-            },
+        dip=distinct(
+            Number(
+                dip,
+                {
+                    "That is the process after a unit step in u. "
+                    "Scale the target to a gain of 1.": b1,
+                    "That is the second coefficient of the target. y[1] is the first.": 1 - dip,
+                    "That follows from the zero in s. Use the zero of HG.": 1 / (1 - 1 / q.tau_z),
+                    "That follows from a zero mapped as a pole is. Use the zero of HG.": (
+                        -1 / math.expm1(q.dt / q.tau_z)
+                    ),
+                    "That is the first move, u[0]. Multiply it by b1.": dip / b1,
+                    "That is the minimal prototype's sample. Deadbeat keeps the zero.": 1.0,
+                    "The factor is 1 - v z⁻¹, so its value at z = 1 is 1 - v.": 1 / (1 + zero),
+                },
+            )
         ),
     )

@@ -23,7 +23,7 @@ from zcourse.grading import (
     stable,
 )
 from zcourse.grading.forbidden import READY_MADE_LOOPS
-from zcourse.lessons.shared import SECOND_ORDER, first_order, three_of
+from zcourse.lessons.shared import SECOND_ORDER, distinct, first_order, three_of
 from zcourse.numerics.checks import Array
 from zcourse.numerics.loop_poles import loop_poles
 from zcourse.numerics.polynomials import add, delayed
@@ -40,18 +40,26 @@ from zcourse.numerics.polynomials import add, delayed
 def dahlin_alpha(q: Given) -> Number:
     """The pole of the target."""
     alpha = math.exp(-q.dt / q.lam)
-    return Number(
-        alpha,
-        {
-            "That is the pole of the process. The target has a time constant of its own.": (
-                math.exp(-q.dt / q.tau)
-            ),
-            "The ratio in the exponent is upside down.": math.exp(-q.lam / q.dt),
-            "That is 1 - α, the share of the gap that closes in each sample.": 1 - alpha,
-            "A stable pole lies inside the unit circle. Check the sign of the exponent.": 1 / alpha,
-            "That is the pole in s. Map it to z.": -1 / q.lam,
-            "That is the exponent. Raise e to that power.": -q.dt / q.lam,
-        },
+    return distinct(
+        Number(
+            alpha,
+            {
+                "That is the pole of the process. The target has a time constant of its own.": (
+                    math.exp(-q.dt / q.tau)
+                ),
+                "The ratio in the exponent is upside down.": math.exp(-q.lam / q.dt),
+                "That is 1 - α, the share of the gap that closes in each sample.": 1 - alpha,
+                "A stable pole lies inside the unit circle. Check the sign of the exponent.": (
+                    1 / alpha
+                ),
+                "α does not depend on τ. Its exponent holds the sample time and λ.": (
+                    math.exp(-q.lam / q.tau)
+                ),
+                "You raised 10 to that power. Raise e to it.": 10 ** (-q.dt / q.lam),
+                "That is the pole in s. Map it to z.": -1 / q.lam,
+                "That is the exponent. Raise e to that power.": -q.dt / q.lam,
+            },
+        )
     )
 
 
@@ -81,28 +89,36 @@ def dahlin_controller(q: Given) -> Transfer:
 
     samples = round(q.theta / q.dt)
 
-    def model(K: float = q.K, N: int = samples) -> ct.TransferFunction:
-        return zc.zoh(first_order(K, q.tau, N * q.dt), q.dt)
+    pole, alpha = math.exp(-q.dt / q.tau), math.exp(-q.dt / q.lam)
 
-    b, a = zc.coefficients(zc.dahlin(model(), q.lam))
-    target = zc.zinv(delayed([1 + a[1]], samples + 1), a[:2], q.dt)
+    def design(
+        K: float = q.K, N: int = samples, pole: float = pole, alpha: float = alpha
+    ) -> ct.TransferFunction:
+        top = (1 - alpha) / (K * (1 - pole)) * np.array([1, -pole])
+        return zc.zinv(top, add(np.array([1, -alpha]), delayed([alpha - 1], N + 1)), q.dt)
+
+    Gc = zc.dahlin(zc.zoh(first_order(q.K, q.tau, samples * q.dt), q.dt), q.lam)
+    b, a = zc.coefficients(Gc)
+    target = zc.zinv(delayed([1 - alpha], samples + 1), a[:2], q.dt)
+    for_one_second = design(pole=pole ** (1 / q.dt), alpha=alpha ** (1 / q.dt))
     return Transfer(
-        zc.dahlin(model(), q.lam),
+        Gc,
         {
-            "Your target is a sample too quick. Count the dead time, and then the hold.": zc.dahlin(
-                model(N=samples - 1), q.lam
+            "Your target is a sample too quick. Count the dead time, and then the hold.": (
+                design(N=samples - 1)
             ),
-            "That is the controller for no dead time. Work out 1 - T again.": zc.dahlin(
-                model(N=0), q.lam
-            ),
-            "You made α from τ. It comes from λ.": zc.dahlin(model(), q.tau),
-            "The process gain is missing. The controller holds the inverse of HG.": zc.dahlin(
-                model(K=1), q.lam
+            "That is the controller for no dead time. Work out 1 - T again.": design(N=0),
+            "You made α from τ. It comes from λ.": design(alpha=pole),
+            "The process gain is missing. The controller holds the inverse of HG.": design(K=1),
+            **({"The exponents of a and α both hold dt.": for_one_second} if q.dt != 1 else {}),
+            "The gain multiplies both terms of the numerator.": zc.zinv([b[0], -pole], a, q.dt),
+            "The last term of the denominator has 1 - α, and not α.": (
+                zc.zinv(b, [*a[:-1], -alpha], q.dt)
             ),
             "The factor 1 - α is missing from the numerator.": zc.zinv(b / (1 + a[1]), a, q.dt),
-            "That is the minimal prototype: λ has been left out.": zc.minimal_prototype(model()),
+            "That is the minimal prototype: λ has been left out.": design(alpha=0),
             "Your target is a sample too slow. The hold adds one sample to N, and no more.": (
-                zc.dahlin(model(N=samples + 1), q.lam)
+                design(N=samples + 1)
             ),
             "That is the target T. Put it into the synthesis formula to get Gc.": target,
             "That is T / HG, which is U/R. Divide by 1 - T as well.": zc.zinv(b, a[:2], q.dt),
@@ -115,8 +131,15 @@ def dahlin_controller(q: Given) -> Transfer:
             "In 1 - T, the term -α z⁻¹ comes from the denominator of T. You have lost it.": (
                 zc.zinv(b, [1, 0, *a[2:]], q.dt)
             ),
+            "α and 1 - α have changed places. The target's pole is α.": design(alpha=1 - alpha),
+            "The denominator comes from 1 - T. Yours comes from 1 + T.": (
+                zc.zinv(b, [*a[:-1], -a[-1]], q.dt)
+            ),
+            "The last term of the denominator has the factor 1 - α.": (
+                zc.zinv(b, [*a[:-1], -1], q.dt)
+            ),
             "a and α have changed places. The zero of Gc cancels the pole of the process.": (
-                zc.dahlin(zc.zoh(first_order(q.K, q.lam, q.theta), q.dt), q.tau)
+                design(pole=alpha, alpha=pole)
             ),
         },
     )
@@ -168,13 +191,23 @@ def valve_ringing(q: Given) -> Parts:
                 ),
             },
         ),
-        samples=Number(
-            count,
-            {
-                "After that many it is still above 5 %. Round up.": count - 1,
-                "That is the count for a pole of Gc that does not make u ring.": other_count,
-            },
-            count=True,
+        samples=distinct(
+            Number(
+                count,
+                {
+                    "After that many it is still above 5 %. Round up.": count - 1,
+                    "That is the count for an estimate of the pole. Use the exact HG.": (
+                        math.ceil(math.log(0.05) / math.log(1 / part - 1))
+                    ),
+                    "That is one more than is needed. "
+                    "Round the ratio of the logarithms up, and add nothing.": count + 1,
+                    "That is the count for 2 %. The question asks for 5 %.": (
+                        math.ceil(math.log(0.02) / math.log(-pole))
+                    ),
+                    "That is the count for a pole of Gc that does not make u ring.": other_count,
+                },
+                count=True,
+            )
         ),
     )
 
@@ -199,23 +232,24 @@ def dahlin_cure(q: Given) -> Parts:
     Gc = zc.remove_ringing(zc.dahlin(HG, lam), HG)
     b, a = zc.coefficients(Gc)
     poles = sorted(loop_poles(HG, Gc), key=lambda p: abs(p * p + q.a1 * p + q.a2))
-    dropped = "You dropped the ringing factor, which changes the gain. Set z = 1 in it."
-    unscaled = "The factor 1 - α is missing from the numerator."
-    too_strong = {dropped: Gc * (q.b1 + q.b2) / q.b1, unscaled: Gc / (1 - q.alpha)}
-    if math.isclose(q.b1 / (q.b1 + q.b2), 1 - q.alpha, rel_tol=0.005):
-        too_strong = {f"{dropped} Or else: {unscaled}": too_strong[dropped]}
+    whole = q.b1 + q.b2
+    factors = {
+        "You dropped the ringing factor, which changes the gain. Set z = 1 in it.": whole / q.b1,
+        "The factor 1 - α is missing from the numerator.": 1 / (1 - q.alpha),
+        "Set z = 1 in the ringing factor, and not z = -1.": whole / (q.b1 - q.b2),
+        "The ringing factor becomes the number b1 + b2. You left it out.": whole,
+        "The numerator has 1 - α, and not α.": q.alpha / (1 - q.alpha),
+    }
+    wrong_gains = distinct(Number(1.0, factors, rtol=0.01)).mistakes
     return Parts(
         Gc=Transfer(
             Gc,
             {
-                "That is Dahlin's controller, with its ringing pole still in it.": zc.dahlin(
-                    HG, lam
+                "That is Dahlin's controller, with its ringing pole still in it.": (
+                    zc.dahlin(HG, lam)
                 ),
-                **too_strong,
+                **{words: Gc * g for words, g in wrong_gains.items()},
                 "That is the Vogel-Edgar controller.": zc.vogel_edgar(HG, lam),
-                "The ringing factor becomes the number b1 + b2. You left it out.": (
-                    Gc * (q.b1 + q.b2)
-                ),
                 "Keep the integrator, 1 - z⁻¹. It does not ring.": zc.zinv(b, [1], 1),
                 "With no dead time, 1 - α z⁻¹ - (1 - α) z⁻¹ is 1 - z⁻¹. You lost the last term.": (
                     zc.zinv(b, [1, -q.alpha], 1)
@@ -226,15 +260,33 @@ def dahlin_cure(q: Given) -> Parts:
             poles[2:],
             {
                 "Those are the process poles, which cancel. Find the other two.": poles[:2],
-                "Those were the poles before ringing removal. The loop has changed.": [
-                    q.alpha,
-                    -q.b2 / q.b1,
-                ],
-                "Those are roots in z⁻¹. Give the poles as values of z.": [
-                    1 / p for p in poles[2:]
-                ],
-                "You have swapped b1 and b2. Which of them goes with z⁻²?": np.roots(
-                    [1, b[0] * q.b2 - 1, b[0] * q.b1]
+                "Those were the poles before ringing removal. The loop has changed.": (
+                    [
+                        q.alpha,
+                        -q.b2 / q.b1,
+                    ]
+                ),
+                **{
+                    f"Those follow from a wrong gain in Gc. {words}": np.roots(
+                        [1, g * b[0] * q.b1 - 1, g * b[0] * q.b2]
+                    )
+                    for words, g in wrong_gains.items()
+                },
+                "α is the pole of the target. "
+                "After ringing removal, the loop is no longer the target.": (
+                    [
+                        q.alpha,
+                        0,
+                    ]
+                ),
+                "The term in z⁻¹ has b1 in it, as well as the integrator's -1.": (
+                    np.roots([1, -q.alpha, b[0] * q.b2])
+                ),
+                "Those are roots in z⁻¹. Give the poles as values of z.": (
+                    [1 / p for p in poles[2:]]
+                ),
+                "You have swapped b1 and b2. Which of them goes with z⁻²?": (
+                    np.roots([1, b[0] * q.b2 - 1, b[0] * q.b1])
                 ),
                 "The equation is 1 + Gc HG = 0. Yours has a minus sign.": (
                     np.roots([1, -b[0] * q.b1 - 1, -b[0] * q.b2])
@@ -345,14 +397,18 @@ def vogel_edgar_moves(q: Given) -> Function:
                 fault, (1 - alpha) / sum(b)
             )
             a1, a2 = (-a[1], -a[2]) if fault == "signs" else a[1:]
-            b1, b2 = {"index": b[:2], "swapped": b[:0:-1]}.get(fault, b[1:])
+            b1, b2 = {"index": b[:2], "swapped": b[:0:-1], "lumped": [sum(b), 0]}.get(fault, b[1:])
             on_moves = {"bracket": 1, "minus": -k}.get(fault, k)
             on_last = 0 if fault == "no last" else alpha
-            e, u = [0.0, 0.0], [0.0] * (N + 2)
-            for error in errors:
+            back = N if fault == "old alpha" else 0
+            at1, at2 = {"early": (-N, -1 - N), "b2 early": (-1 - N, -2)}.get(
+                fault, (-1 - N, -2 - N)
+            )
+            e, u = errors[-2:] if fault == "wraps" else [0.0, 0.0], [0.0] * (N + 2)
+            for error in delayed(errors, N if fault == "old errors" else 0)[: len(errors)]:
                 e.append(error)
-                recent, old = e[-1] + a1 * e[-2] + a2 * e[-3], b1 * u[-1 - N] + b2 * u[-2 - N]
-                u.append(on_last * u[-1] + k * recent + on_moves * old)
+                recent, old = e[-1] + a1 * e[-2] + a2 * e[-3], b1 * u[at1] + b2 * u[at2]
+                u.append(on_last * u[-1 - back] + k * recent + on_moves * old)
             return u[N + 2 :]
 
         return moves
@@ -362,8 +418,8 @@ def vogel_edgar_moves(q: Given) -> Function:
         cases,
         {
             "You have left out the dead time N.": lambda b, a, N, *rest: right(b, a, 0, *rest),
-            "You look one sample too far back. b1 goes with u[n-N-1].": lambda b, a, N, *rest: (
-                right(b, a, N + 1, *rest)
+            "You look one sample too far back. b1 goes with u[n-N-1].": (
+                lambda b, a, N, *rest: right(b, a, N + 1, *rest)
             ),
             "That is Dahlin's controller, which cancels the zero.": cancelling,
             "Past moves change sign when they cross to the right-hand side.": reversed_signs,
@@ -376,6 +432,14 @@ def vogel_edgar_moves(q: Given) -> Function:
             "The gain multiplies the terms in b too.": loop("bracket"),
             "The terms in b are subtracted in the denominator, so they are added in u[n].": (
                 loop("minus")
+            ),
+            "alpha goes with u[n-1]. Only the terms in b are delayed by N.": loop("old alpha"),
+            "The errors are not delayed. Only the terms in b are.": loop("old errors"),
+            "Before n = 0 the error is zero, but errors[-1] is the end of the list.": loop("wraps"),
+            "You look one sample too near. In your list, u[n-N-1] is at [-1 - N].": loop("early"),
+            "Both terms in b are delayed by N. b2 goes with u[n-N-2].": loop("b2 early"),
+            "That is the modified Dahlin controller. Keep b1 and b2 apart in the past moves.": (
+                loop("lumped")
             ),
             "The term alpha u[n-1] is missing.": loop("no last"),
         },
@@ -428,19 +492,20 @@ def robust_lambda(q: Given) -> Design:
         runs = [zc.simulate(corner, Gc, 120 * q.dt, points=10) for corner in corners]
         wildest = max(runs, key=lambda run: run.overshoot)
         slowest = max(runs, key=lambda run: run.settling_time)
+        mend = "Lengthen λ." + " If your number is α, give λ instead, in seconds." * (0 < lam < 1)
         why = "The target has more safety than it needs: shorten it."
         if lam < example:
             why = "It is still swinging, so the target is too quick."
         return [
             *(
-                stable(zc.zoh(c, q.dt), Gc, "In one corner, the target is far too quick.")
+                stable(zc.zoh(c, q.dt), Gc, f"In one corner, the target is far too quick. {mend}")
                 for c in corners
             ),
             at_most(
                 "worst overshoot (%)",
                 wildest.overshoot,
                 10,
-                "One corner overshoots too much. Does that call for a quicker or a slower target?",
+                f"One corner overshoots too much, because the target is too quick for it. {mend}",
             ),
             at_most(
                 "worst 2 % settling time (s)",

@@ -46,23 +46,35 @@ def imc_first_move(q: Given) -> Number:
     """The first move."""
     a, alpha = math.exp(-q.dt / q.tau), math.exp(-q.dt / q.lam)
     move = zc.IMC(zc.zinv([0, q.K * (1 - a)], [1, -a], q.dt), alpha).step(1, 0)
-    return Number(
-        move,
-        {
-            "That is the move with no filter. Multiply by f.": move / (1 - alpha),
-            "The gain K belongs to G-, so the controller must invert it too.": move * q.K,
-            "That is where u ends up. The first move is larger.": 1 / q.K,
-            "The filter's numerator is 1 - α, so that its gain is 1.": move * alpha / (1 - alpha),
-            "That is the continuous answer. Use the sampled model and filter.": (
-                q.tau / (q.lam * q.K)
-            ),
-            "The numerator of the sampled model is K (1 - a), and x[-1] is zero. "
-            "You have lost 1 - a.": (move * (1 - a)),
-            "You multiply by G-. The controller holds its inverse.": (1 - alpha) * q.K * (1 - a),
-            "α comes from λ, and a from τ. You have changed them over.": (
-                (1 - a) / (q.K * (1 - alpha))
-            ),
-        },
+    return distinct(
+        Number(
+            move,
+            {
+                "That is the move with no filter. Multiply by f.": move / (1 - alpha),
+                "The gain K belongs to G-, so the controller must invert it too.": move * q.K,
+                "The controller acts at once. The dead time delays y, and not u.": 0.0,
+                "That is the filter's first output. Divide it by the numerator of G-.": 1 - alpha,
+                "The numerator of the sampled model is K (1 - a), and x[-1] is zero. "
+                "You have lost 1 - a.": move * (1 - a),
+                "The numerator of the sampled model is K (1 - a), and not K a.": (
+                    (1 - alpha) / (q.K * a)
+                ),
+                "That is u[1], the second move.": move * (alpha + 1 - a),
+                "That is where u ends up. The first move is larger.": 1 / q.K,
+                "The filter's numerator is 1 - α, so that its gain is 1.": (
+                    move * alpha / (1 - alpha)
+                ),
+                "That is the continuous answer. Use the sampled model and filter.": (
+                    q.tau / (q.lam * q.K)
+                ),
+                "You multiply by G-. The controller holds its inverse.": (
+                    (1 - alpha) * q.K * (1 - a)
+                ),
+                "α comes from λ, and a from τ. You have changed them over.": (
+                    (1 - a) / (q.K * (1 - alpha))
+                ),
+            },
+        )
     )
 
 
@@ -110,6 +122,8 @@ def imc_factors(q: Given) -> Parts:
         return zc.zinv(delayed(b, delay), [1], 1)
 
     kept = np.array([1, -bad]) / (1 - bad)
+    no_zero = zc.zinv([q.b * both.sum()], A, 1)
+    wrong_zero = zc.zinv(q.b * (1 - good) * np.array([1, -bad]), A, 1)
     return Parts(
         G_plus=Transfer(
             imc.G_plus,
@@ -120,9 +134,14 @@ def imc_factors(q: Given) -> Parts:
                     late([1])
                 ),
                 "One of the two zeros is safe to invert.": late(both / both.sum()),
-                "You have kept the wrong zero. Which one would be harmless as a pole of u?": late(
-                    np.array([1, -good]) / (1 - good)
+                "You have kept the wrong zero. Which one would be harmless as a pole of u?": (
+                    late(np.array([1, -good]) / (1 - good))
                 ),
+                "The delay belongs in G+, since it cannot be inverted.": late(kept, 0),
+                "At z = 1 the factor is 1 - v. You divided by 1 + v.": (
+                    late(kept * (1 - bad) / (1 + bad))
+                ),
+                "That is G-. G+ is the part that is kept: the delay and one zero.": imc.G_minus,
                 "The gain b belongs in G-. G+ must be 1 at z = 1.": late([q.b, -q.b * bad]),
                 "Divide the factor by its value at z = 1. You multiplied.": (
                     late(kept * (1 - bad) ** 2)
@@ -135,17 +154,17 @@ def imc_factors(q: Given) -> Parts:
         G_minus=Transfer(
             imc.G_minus,
             {
-                "G+ times G- must give the model back. Where did the scaling of G+ go?": zc.zinv(
-                    [q.b, -q.b * good], A, 1
+                "G+ times G- must give the model back. Where did the scaling of G+ go?": (
+                    zc.zinv([q.b, -q.b * good], A, 1)
                 ),
                 "G- still holds a zero that must not be inverted.": zc.zinv(q.b * both, A, 1),
                 "G+ was divided by 1 - v, so G- must be multiplied by it.": (
                     imc.G_minus / (1 - bad) ** 2
                 ),
+                "That is G+. G- is the part that is inverted.": imc.G_plus,
                 "The gain b is missing. It belongs in G-.": imc.G_minus / q.b,
-                "G- holds the wrong zero. It takes the one that is safe to invert.": (
-                    zc.zinv(q.b * (1 - good) * np.array([1, -bad]), A, 1)
-                ),
+                "G- holds the wrong zero. It takes the one that is safe to invert.": wrong_zero,
+                "G- has neither zero. The one that is safe to invert belongs here.": no_zero,
                 "G- must have no delay at all, or its inverse would need the future.": (
                     imc.G_minus * late([1], 1)
                 ),
@@ -155,8 +174,8 @@ def imc_factors(q: Given) -> Parts:
             imc.Gc_star,
             {
                 "That is the inverse of G- alone. Multiply by the filter.": 1 / imc.G_minus,
-                "Your controller has a pole that would make u ring or run away.": zc.zinv(
-                    (1 - q.alpha) * A, q.b * np.convolve(both, lag), 1
+                "Your controller has a pole that would make u ring or run away.": (
+                    zc.zinv((1 - q.alpha) * A, q.b * np.convolve(both, lag), 1)
                 ),
                 "That is the equivalent feedback controller. The question asks for Gc*.": (
                     transfer_function_of(imc, 1)
@@ -166,6 +185,14 @@ def imc_factors(q: Given) -> Parts:
                 "The gain of Gc* must be one over the model's. G- needs the factor 1 - v.": (
                     imc.Gc_star * (1 - bad)
                 ),
+                "Gc* inverts neither zero. One of them is safe, and belongs in G-.": (
+                    imc.f / no_zero
+                ),
+                "Gc* inverts the wrong zero. Which would be harmless as a pole of u?": (
+                    imc.f / wrong_zero
+                ),
+                "The gain b is missing from G-, and so from Gc*.": imc.Gc_star * q.b,
+                "Gc* has no delay. All of that stays in G+.": imc.Gc_star * late([1]),
                 "That is the closed loop, G+ f. The controller is f / G-.": imc.G_plus * imc.f,
             },
         ),
@@ -205,20 +232,28 @@ def imc_as_pi(q: Given) -> Parts:
                     "That is the continuous rule, τ / (K λ). Match the coefficients in z⁻¹.": (
                         -q.tau * math.log(q.alpha) / (q.K * q.dt)
                     ),
-                    "That is the integral gain, Kc dt / tau_i. Match the terms in z⁻¹.": first
-                    + second,
+                    "That is the integral gain, Kc dt / tau_i. Match the terms in z⁻¹.": (
+                        first + second
+                    ),
                     "The filter's factor 1 - α is missing.": Kc / (1 - q.alpha),
                 },
             )
         ),
-        tau_i=Number(
-            tau_i,
-            {
-                "That is the continuous answer. Match the coefficients in z⁻¹ exactly.": q.tau,
-                "That is in samples. The question asks for seconds.": tau_i / q.dt,
-                "Your sum leaves out the newest error. Use the PI in the question.": tau_i + q.dt,
-                "That is dt / tau_i. Solve it for tau_i.": q.dt / tau_i,
-            },
+        tau_i=distinct(
+            Number(
+                tau_i,
+                {
+                    "That is the continuous answer. Match the coefficients in z⁻¹ exactly.": q.tau,
+                    "That is in samples. The question asks for seconds.": tau_i / q.dt,
+                    "Your sum leaves out the newest error. Use the PI in the question.": (
+                        tau_i + q.dt
+                    ),
+                    "That is in samples, and for a sum that leaves out the newest error.": (
+                        tau_i / q.dt + 1
+                    ),
+                    "That is dt / tau_i. Solve it for tau_i.": q.dt / tau_i,
+                },
+            )
         ),
     )
 
@@ -242,26 +277,41 @@ def imc_gain_limits(q: Given) -> Parts:
     none, one = 2 / (1 - q.alpha), (2 - q.alpha) / (1 - q.alpha)
     ratio = "That is the ratio to the model's gain. The question asks for the true gain itself."
     return Parts(
-        no_dead_time=Number(
-            q.K * none,
-            {
-                ratio: none,
-                "That is the limit with no filter. Keep f in the equation.": 2 * q.K,
-                "That is how much the gain may rise. Add the model's own.": q.K * (none - 1),
-                "That is m, the relative error. The true gain is K (1 + m).": none - 1,
-            },
+        no_dead_time=distinct(
+            Number(
+                q.K * none,
+                {
+                    ratio: none,
+                    "That is the limit with no filter. Keep f in the equation.": 2 * q.K,
+                    "That gain puts the pole at the origin. It leaves the circle at -1.": (
+                        q.K / (1 - q.alpha)
+                    ),
+                    "The pole leaves the circle at -1 as the gain rises. You put it at +1.": 0.0,
+                    "m is a fraction of K, so the true gain is K (1 + m), and not K + m.": (
+                        q.K + none - 1
+                    ),
+                    "That is how much the gain may rise. Add the model's own.": q.K * (none - 1),
+                    "That is m, the relative error. The true gain is K (1 + m).": none - 1,
+                },
+            )
         ),
-        one_sample=Number(
-            q.K * one,
-            {
-                "That is the limit with no dead time. The polynomial is now a quadratic.": (
-                    q.K * none
-                ),
-                "That is the limit with no filter. The quadratic must have α in it.": 2 * q.K,
-                "That is a ratio. Multiply by the model's gain.": one,
-                "That is the rise in gain. The question asks for the gain.": q.K * (one - 1),
-                "That is m. Add 1, and multiply by the model's gain.": one - 1,
-            },
+        one_sample=distinct(
+            Number(
+                q.K * one,
+                {
+                    "That is the limit with no dead time. The polynomial is now a quadratic.": (
+                        q.K * none
+                    ),
+                    "That is the limit with no filter. The quadratic must have α in it.": 2 * q.K,
+                    "You put z = -1. With N = 1 a complex pair leaves, when its product is 1.": (
+                        -2 * q.alpha * q.K / (1 - q.alpha)
+                    ),
+                    "You added m to K. The true gain is K (1 + m).": q.K + one - 1,
+                    "That is a ratio. Multiply by the model's gain.": one,
+                    "That is the rise in gain. The question asks for the gain.": q.K * (one - 1),
+                    "That is m. Add 1, and multiply by the model's gain.": one - 1,
+                },
+            )
         ),
     )
 
@@ -282,7 +332,7 @@ def _imc_law(fault: str = "") -> Callable[..., list[float]]:
         B = {"no b2": [b1], "lumped": [b1 + b2], "swapped": [b2, b1]}.get(fault, [b1, b2])
         inverted = {"inverts": [b1, b2], "unscaled": [b1]}.get(fault, [b1 + b2])
         wait = N + {"early": -1, "late": 1}.get(fault, 0)
-        model = Recursion(zc.zinv(delayed(B, wait), [1, -a], 1))
+        model = Recursion(zc.zinv(delayed(B, wait), [1, 0 if "pole" in fault else -a], 1))
         top = [1, {"no zero": 0, "plus": a}.get(fault, -a)]
         inverse = Recursion(zc.zinv(top, inverted, 1))
         gain = 1 if fault == "filter gain" else 1 - alpha
@@ -290,6 +340,7 @@ def _imc_law(fault: str = "") -> Callable[..., list[float]]:
         u, wanted = [0.0], 0.0
         for r_now, y_now in zip(r, y):
             y_model = model.step(wanted if fault == "unclipped" else u[-1])
+            y_model += a * y_now * (fault == "pole on y")
             x = r_now - y_now + y_model * {"error": 0, "sign": -1}.get(fault, 1)
             wanted = alpha * (u[-1] if fault == "forgets" else wanted) + gain * inverse.step(x)
             u.append(wanted if fault == "no limit" else min(max(wanted, low), u_max))
@@ -337,6 +388,8 @@ def imc_moves(q: Given) -> Function:
         "Gc* needs the term -a x[n-1]. Do you store x at the end of each sample?": "no zero",
         "The numerator of Gc* is 1 - a z⁻¹, so the last x is subtracted.": "plus",
         "The filter has 1 - alpha on top, so that its gain is 1.": "filter gain",
+        "Your model has lost its pole. Add a times its own last output.": "no pole",
+        "The model runs on its own last output, and never sees the measurement.": "pole on y",
         "Clip at -u_max too.": "one side",
         "The lower limit is -u_max, not 0.": "zero",
     }
@@ -373,20 +426,23 @@ def robust_alpha(q: Given) -> Design:
         return zc.Process(ct.tf([scale * q.K], [q.tau, 1]), q.theta + late)
 
     def assess(alpha: float) -> Findings:
+        if alpha >= 1:
+            raise ValueError("α is a pole, below 1. If your number is λ, then α = exp(-dt / λ).")
         imc = zc.IMC(zc.zoh(process(1, 0), 1), alpha)
         corners = [process(k, late) for k in (0.8, 1.2) for late in (-1, 1)]
         runs = [zc.simulate(corner, imc, 100) for corner in corners]
         wildest, slowest = max(runs, key=lambda r: r.overshoot), max(runs, key=lambda r: r.iae)
         return [
             *(
-                stable(zc.zoh(c, 1), imc, "For one process, the filter is far too weak.")
+                stable(zc.zoh(c, 1), imc, "For one process, the filter is far too weak. Raise α.")
                 for c in corners
             ),
             at_most(
                 "worst overshoot (%)",
                 wildest.overshoot,
                 q.overshoot,
-                "One of the four processes overshoots too far. Did you try them all?",
+                "One of the four processes overshoots too far: the filter is too weak for it. "
+                "Raise α, and try all four.",
             ),
             at_most(
                 "worst IAE",
@@ -399,7 +455,7 @@ def robust_alpha(q: Given) -> Design:
 
     # With no overshoot and the low gain, the IAE is (θ + 1 / (1 - α)) / 0.8 - 0.5.
     example = 1 - 1.07 / (0.8 * (q.iae + 0.5) - q.theta)
-    return Design(example, assess, {"overshoots too far": 0.6, "too slow": 0.95}, within=(0, 0.999))
+    return Design(example, assess, {"overshoots too far": 0.6, "too slow": 0.95}, within=(0, 1000))
 
 
 @question(
@@ -418,24 +474,38 @@ def robust_alpha(q: Given) -> Design:
 def small_gain_filter(q: Given) -> Parts:
     """A filter from the small-gain theorem."""
     m = 1 + q.g
+    sizes = {
+        "That is the error at z = 1. It is larger at high frequencies.": q.g - 1,
+        "That is for the delay alone. The gain is wrong too.": 2.0,
+        "That is the size of the real process over the model. Take away 1 first.": q.g,
+        "Take away 1 after you multiply by g, and not before.": 2 * q.g,
+        "That is the ceiling, one over the size of m.": 1 / m,
+        "The two errors add in full at z = -1, and not as squares.": math.hypot(1, q.g),
+    }
     return Parts(
-        m=Number(
-            m,
-            {
-                "That is the error at z = 1. It is larger at high frequencies.": q.g - 1,
-                "That is for the delay alone. The gain is wrong too.": 2.0,
-                "That is the size of the real process over the model. Take away 1 first.": q.g,
-                "Take away 1 after you multiply by g, and not before.": 2 * q.g,
-                "That is the ceiling, one over the size of m.": 1 / m,
-            },
-        ),
-        alpha=Number(
-            (m - 1) / (m + 1),
-            {
-                "That is for the delay alone. Use the m that has g in it.": 1 / 3,
-                "At z = -1 the filter's denominator is 1 + α. You left it out.": 1 - 1 / m,
-                "That is the filter's gain at z = -1. Solve for α.": 1 / m,
-                "You used the size of g z⁻¹. The error m is that, less 1.": (q.g - 1) / (q.g + 1),
-            },
+        m=distinct(Number(m, sizes)),
+        alpha=distinct(
+            Number(
+                (m - 1) / (m + 1),
+                {
+                    "That is for the delay alone. Use the m that has g in it.": 1 / 3,
+                    "At z = -1 the filter's denominator is 1 + α. You left it out.": 1 - 1 / m,
+                    "That is the filter's gain at z = -1. Solve for α.": 1 / m,
+                    "That follows from m = 2 g. Take away 1 after you multiply by g.": (
+                        (2 * q.g - 1) / (2 * q.g + 1)
+                    ),
+                    "That follows from the error at z = 1. Use the largest, at z = -1.": (
+                        (q.g - 2) / q.g
+                    ),
+                    "A filter is needed: m is above 1 at high "
+                    "frequencies, so α = 0 fails the test.": 0.0,
+                    "That follows from adding the two errors as squares.": (
+                        1 - 2 / (math.hypot(1, q.g) + 1)
+                    ),
+                    "You used the size of g z⁻¹. The error m is that, less 1.": (
+                        (q.g - 1) / (q.g + 1)
+                    ),
+                },
+            )
         ),
     )

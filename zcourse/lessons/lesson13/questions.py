@@ -83,6 +83,8 @@ def static_feedforward(q: Given) -> Parts:
                     "The load's sensor is not in the feedback loop. Leave Kt out of it.": (
                         missed / (1 + q.K * q.Kc * q.Kt)
                     ),
+                    "That is the model's load with no feedforward. "
+                    "Only the extra part is left.": q.KL / (1 + q.K * q.Kc),
                     "The loop gain is K Kc. You left out K.": missed / (1 + q.Kc),
                 },
             )
@@ -120,17 +122,34 @@ def dynamic_feedforward(q: Given) -> Transfer:
     a, aL = math.exp(-2 / q.tau), math.exp(-2 / q.tau_L)
     gain, spare = -q.KL / (q.Kt * q.K), round((q.theta_L - q.theta) / 2) - 1
 
-    def lead_lag(zero: float, pole: float) -> ct.TransferFunction:
+    def lead_lag(zero: float, pole: float, wait: int = spare) -> ct.TransferFunction:
         Kf = gain * (1 - pole) / (1 - zero)
-        return zc.zinv(delayed([Kf, -Kf * zero], spare), [1, -pole], 2)
+        return zc.zinv(delayed([Kf, -Kf * zero], wait), [1, -pole], 2)
+
+    waits = {
+        "Your move is a sample late. The sensor uses up some of the spare time.": spare + 1,
+        "Subtract the sensor's delay from the spare time. You added it.": spare + 2,
+        "Your wait is in seconds. Divide it by the sample time.": 2 * spare,
+        "Your controller does not wait. The load path has dead time to spare.": 0,
+        "The hold's sample cancels between HG_L and HG, and the sensor's 2 s is one sample.": (
+            spare - 1
+        ),
+        "That is the whole delay of the load path. The process and the sensor use some.": (
+            q.theta_L // 2
+        ),
+    }
 
     return Transfer(
         Gf,
         {
-            "Your move is a sample late. The sensor uses up some of the spare time.": (
-                zc.feedforward(HG, HGL, q.Kt)
-            ),
+            **{
+                words: lead_lag(a, aL, wait)
+                for words, wait in distinct(Number(spare, waits)).mistakes.items()
+            },
             "With that sign the move adds to the load. It must oppose it.": -Gf,
+            "1 - aL belongs on top, with the load path, and 1 - a below.": (
+                Gf * ((1 - a) / (1 - aL)) ** 2
+            ),
             "Your gain leaves out the sensor.": q.Kt * Gf,
             "The sensor's gain has to be undone, not applied again.": q.Kt**2 * Gf,
             "The numerators of the sampled models hold 1 - a and 1 - aL too.": (
@@ -190,17 +209,23 @@ def feedforward_faults(q: Given) -> Parts:
     def verdict(kind: str) -> Choice:
         return Choice(kind, _VERDICTS, also=_OTHER_NAMES)
 
+    late = next(name for name in "abc" if getattr(q, f"_{name}") == "future")
+    process = len(getattr(q, f"process_{late}")) - 2
     return Parts(
         a=verdict(q._a),
         b=verdict(q._b),
         c=verdict(q._c),
-        missing=Number(
-            q._missing,
-            {
-                "The sensor's delay counts against you too.": q._missing - q._sensor,
-                "That is one more than is needed. A tie is good enough.": q._missing + 1,
-            },
-            count=True,
+        missing=distinct(
+            Number(
+                q._missing,
+                {
+                    "The sensor's delay counts against you too.": q._missing - q._sensor,
+                    "That is the whole delay that the load path needs. "
+                    "It has some already.": process + q._sensor,
+                    "That is one more than is needed. A tie is good enough.": q._missing + 1,
+                },
+                count=True,
+            )
         ),
     ).together(
         "Count the leading zeros: the load's against those of the sensor and the process together. "
@@ -247,6 +272,9 @@ def lead_lag_slip(q: Given) -> Parts:
                 "That is the load's effect with no feedforward. Part of it is cancelled.": (
                     1.5 * q.size
                 ),
+                "That is the corrective move's effect alone. Add the load's.": (
+                    -q.size * used * shape
+                ),
                 "You used Kf. A steady load meets the gain at z = 1.": q.size * (1.5 - used),
                 "The controller sees the reading, which is Kt times the load.": (
                     q.size * (1.5 - 5 * used * shape)
@@ -262,6 +290,7 @@ def lead_lag_slip(q: Given) -> Parts:
             {
                 "Your fraction is upside down. Put z = 1 in Gf to check it.": 1.5 * shape,
                 "That gives a steady-state gain of 1. What must it be for this column?": 1 / shape,
+                "No ratio of the zero and the pole will do. Put z = 1 in Gf.": 1 / used,
                 "That is the steady-state gain. Kf is the first move.": 1.5,
                 "The steady-state gain is -KL / (Kt K). You left out Kt.": 0.3 / shape,
             },
@@ -294,18 +323,38 @@ def lead_lag_moves(q: Given) -> Function:
             readings: Any, normal: float, gain: float, zero: float, pole: float, wait: int
         ) -> Any:
             shape = (1 - pole) / (1 - zero)
+            if fault == "swapped":
+                zero, pole = pole, zero
             Kf = gain * {"unscaled": 1, "upside down": 1 / shape}.get(fault, shape)
             second = {"plus": Kf * zero, "no zero": 0, "bracket": -zero}.get(fault, -Kf * zero)
             b = delayed([Kf, second], {"no wait": 0, "late": wait + 1}.get(fault, wait))
             a = {"sign": [1, pole], "no pole": [1]}.get(fault, [1, -pole])
             level = {"raw": 0, "first": readings[0]}.get(fault, normal)
-            return lfilter(b, a, np.array(readings) - level)
+            return lfilter(b, a, np.array(readings) - level) + normal * (fault == "added")
 
         return moves
 
-    def wraps(dm: Any, normal: float, gain: float, zero: float, pole: float, wait: int) -> Any:
-        late = np.roll(np.array(dm) - normal, wait)
-        return lfilter([gain * (1 - pole) / (1 - zero)], [1, -pole], late - zero * np.roll(late, 1))
+    def badly_started(fault: str) -> Callable[..., np.ndarray]:
+        def moves(dm: Any, normal: float, gain: float, zero: float, pole: float, wait: int) -> Any:
+            x = np.roll(np.array(dm) - normal, wait)
+            if "wraps" not in fault:
+                x[:wait] = -normal * (fault == "padded")
+            before = {"both wraps": x[-1], "normal": normal, "padded": -normal}.get(fault, 0)
+            last = x if fault == "stored early" else np.r_[before, x[:-1]]
+            return lfilter([gain * (1 - pole) / (1 - zero)], [1, -pole], x - zero * last)
+
+        return moves
+
+    starts = {
+        "A negative index reads from the end of a list. "
+        "Before n = 0 the change is 0.": "both wraps",
+        "While n < wait, readings[n - wait] reads from the end of the list. "
+        "Use a change of 0.": "wraps",
+        "Your last change starts at `normal`. It is a change, so start it at 0.": "normal",
+        "Before n = 0 the sensor read `normal`, and not 0.": "padded",
+        "You store the change before you use the last one. "
+        "Store it after the move.": "stored early",
+    }
 
     faults = {
         "You use `gain` as Kf. It is the gain at z = 1.": "unscaled",
@@ -315,13 +364,15 @@ def lead_lag_moves(q: Given) -> Function:
         "The zero has the wrong sign. Its factor is 1 - zero z⁻¹.": "plus",
         "The zero's term is missing. Do you store the last change in each sample?": "no zero",
         "Kf multiplies both changes, the present one and the last.": "bracket",
+        "The pole goes with the last move, and the zero with the last change.": "swapped",
+        "Do not add `normal` to the move. It belongs to the sensor.": "added",
         "Your controller does not wait.": "no wait",
         "You wait one sample too long. With no wait, the move comes at once.": "late",
         "The last move has the wrong sign. It changes sign as it crosses over.": "sign",
         "The pole's term is missing. Do you store the last move in each sample?": "no pole",
     }
     mistakes = {hint: lead_lag(fault) for hint, fault in faults.items()} | {
-        "A negative index reads from the end of a list. Before n = 0 the change is 0.": wraps
+        hint: badly_started(fault) for hint, fault in starts.items()
     }
     return Function(lead_lag(), cases, mistakes, forbid=READY_MADE_LOOPS)
 
@@ -368,6 +419,11 @@ def lead_lag_design(q: Given) -> Design:
         Kf, zero, pole, wait = (design[name] for name in ("Kf", "zero", "pole", "wait"))
         if wait != round(wait):
             raise ValueError("The wait must be a whole number of samples.")
+        if max(zero, pole) >= 1:
+            raise ValueError(
+                "The zero and the pole are values of z, below 1. "
+                "Map a time constant τ to exp(-dt / τ)."
+            )
         Gf = zc.zinv(delayed([Kf, -Kf * zero], round(wait)), [1, -pole], 1)
         wiring: dict[str, Any] = {"load_path": feed, "feedforward": Gf, "load_sensor": sensor}
         run = zc.simulate(column, None, 100, setpoint=0, load=1, **wiring)
@@ -376,14 +432,26 @@ def lead_lag_design(q: Given) -> Design:
         why = "The mean delays match. Move the zero and the pole together, and keep them matched."
         if wait != good["wait"]:
             why = "Check the wait. It is the dead time to spare, and the analyser uses some."
+        elif (zero - pole) * (good["zero"] - good["pole"]) < 0:
+            why = "The zero and the pole are the wrong way round. The zero goes with `lags`."
         elif abs(late) > 0.3:
             why = f"By the area rule, your corrective move is {'late' if late > 0 else 'early'}."
+        steady = Kf * (1 - zero) / (1 - pole) / gain  # 1 when it is right
+        causes = {
+            "The sign of Kf is wrong: the move adds to the load.": steady < 0,
+            "You took the steady-state gain for Kf, the first move.": abs(Kf / gain - 1) < 0.01,
+            "The steady-state gain is -KL / (Kt K). You left out Kt.": (
+                abs(steady / q.Kt - 1) < 0.01
+            ),
+            "Work Kf out again from the very zero and pole that you give.": abs(steady - 1) < 0.1,
+            "Set Kf last, from the gain that Gf must have at z = 1.": True,
+        }
         return [
             at_most(
                 "offset (% of KL)",
-                round(100 * abs(1 - Kf * (1 - zero) / (1 - pole) / gain), 6),
+                round(100 * abs(1 - steady), 6),
                 0.5,
-                "There is an offset. Set Kf last, from the gain that Gf must have at z = 1.",
+                f"There is an offset. {next(words for words, true in causes.items() if true)}",
             ),
             at_most(
                 "largest deviation (% of KL)",
@@ -406,14 +474,18 @@ def lead_lag_design(q: Given) -> Design:
         good,
         assess,
         {
-            "an offset": good | {"Kf": gain},
+            "You took the steady-state gain": good | {"Kf": gain},
+            "The sign of Kf": good | {"Kf": -good["Kf"]},
+            "wrong way round": (
+                good | {"Kf": gain * lag / lead, "zero": good["pole"], "pole": good["zero"]}
+            ),
             "Check the wait": good | {"wait": good["wait"] + 1},
             "is late": good | {"Kf": gain * lead / (lag + 2), "pole": 1 - 1 / (lag + 2)},
         },
         within={
             "Kf": (-1e3, 1e3),
-            "zero": (-0.999, 0.999),
-            "pole": (-0.999, 0.999),
+            "zero": (-0.999, 1e3),
+            "pole": (-0.999, 1e3),
             "wait": (0, 50),
         },
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import control as ct
 import numpy as np
+from scipy.optimize import brentq
 
 import zcourse as zc
 from zcourse.grading import (
@@ -55,6 +56,19 @@ def first_corrected_sample(q: Given) -> Number:
                 "That is one too late. The controller moves at the very sample that "
                 "shows the load.": (q.first + N + 2),
                 "The dead time is in seconds. Turn it into samples first.": q.first + q.theta + 1,
+                "The dead time is in seconds, and the hold adds one sample to it.": (
+                    q.first + q.theta
+                ),
+                "Divide the dead time by dt, to count its samples. You multiplied.": (
+                    q.first + q.theta * q.dt + 1
+                ),
+                "The controller moves then, but its move must still cross the dead time.": (
+                    q.first + 1
+                ),
+                "That sample has been read already. A move made then shows later.": q.first,
+                "That is a time in seconds. The question asks for the sample's number, n.": (
+                    (q.first + N + 1) * q.dt
+                ),
                 "That is how many samples a move takes to show. Count them from `first`.": N + 1,
             },
             count=True,
@@ -82,45 +96,59 @@ def smith_by_hand(q: Given) -> Parts:
     loop, A = q.Kc * b, np.array([1, -q.a])
     smith = zc.SmithPredictor(q.Kc, zc.zinv(delayed([b], q.N + 1), A, 1))
 
-    def feedback(fast: int, slow: int, sign: int = 1) -> ct.TransferFunction:
+    # Plain feedback is at its limit where the phase of z^-N / (z - a) reaches -180°.
+    w = brentq(lambda w: q.N * w + math.atan2(math.sin(w), math.cos(w) - q.a) - math.pi, 0, 3)
+    plain = math.hypot(math.sin(w), math.cos(w) - q.a) / b
+
+    def feedback(fast: int, slow: int, scale: float = 1) -> ct.TransferFunction:
         correction = add(delayed([loop], fast), -delayed([loop], slow))
-        return zc.zinv(q.Kc * A, add(A, sign * correction), 1)
+        return zc.zinv(q.Kc * A, add(A, scale * correction), 1)
 
     return Parts(
-        pole=Number(
-            q.a - loop,
-            {
-                "That is the pole of the process. Close the loop round the fast model.": q.a,
-                "The numerator of the sampled model is K (1 - a), not K.": q.a - q.Kc * q.K,
-                "The feedback is negative: the equation is 1 + Gc HG* = 0.": q.a + loop,
-                "That is a root in z⁻¹. Give the pole as a value of z.": 1 / (q.a - loop),
-                "The fast model keeps one sample of delay. Yours has none.": q.a / (1 + loop),
-            },
+        pole=distinct(
+            Number(
+                q.a - loop,
+                {
+                    "That is the pole of the process. Close the loop round the fast model.": q.a,
+                    "The numerator of the sampled model is K (1 - a), not K.": q.a - q.Kc * q.K,
+                    "The feedback is negative: the equation is 1 + Gc HG* = 0.": q.a + loop,
+                    "The loop gain is Kc K (1 - a). You left out K.": q.a - q.Kc * (1 - q.a),
+                    "That is a root in z⁻¹. Give the pole as a value of z.": 1 / (q.a - loop),
+                    "The fast model keeps one sample of delay. Yours has none.": q.a / (1 + loop),
+                },
+            )
         ),
-        ultimate_gain=Number(
-            (1 + q.a) / b,
-            {
-                "That gain puts the pole at the origin. Where does it leave the circle?": q.a / b,
-                "That is K times Kc. The question asks for Kc alone.": (1 + q.a) / (1 - q.a),
-                "The pole leaves the circle at z = -1, and not at +1.": (q.a - 1) / b,
-                "The numerator of the sampled model is K (1 - a). You left out 1 - a.": (
-                    (1 + q.a) / q.K
-                ),
-                "That is the gain margin of your Kc. Multiply by Kc.": (1 + q.a) / loop,
-            },
+        ultimate_gain=distinct(
+            Number(
+                (1 + q.a) / b,
+                {
+                    "That gain puts the pole at the origin. Where does it leave the circle?": (
+                        q.a / b
+                    ),
+                    "That is the limit with no predictor. "
+                    "Here only the fast model is in the loop.": plain,
+                    "That is K times Kc. The question asks for Kc alone.": (1 + q.a) / (1 - q.a),
+                    "The pole leaves the circle at z = -1, and not at +1.": (q.a - 1) / b,
+                    "The numerator of the sampled model is K (1 - a). You left out 1 - a.": (
+                        (1 + q.a) / q.K
+                    ),
+                    "That is the gain margin of your Kc. Multiply by Kc.": (1 + q.a) / loop,
+                },
+            )
         ),
         feedback=Transfer(
             transfer_function_of(smith, 1),
             {
-                "The fast model keeps the one sample of delay that comes from the hold.": feedback(
-                    0, q.N + 1
+                "The fast model keeps the one sample of delay that comes from the hold.": (
+                    feedback(0, q.N + 1)
                 ),
+                "Kc multiplies the models in the denominator too.": feedback(1, q.N + 1, 1 / q.Kc),
                 "The full model is N + 1 samples late in all.": feedback(1, q.N),
-                "The two models are swapped. Add the fast one and take away the slow.": feedback(
-                    1, q.N + 1, -1
+                "The two models are swapped. Add the fast one and take away the slow.": (
+                    feedback(1, q.N + 1, -1)
                 ),
-                "That is Gc*, whose input is r less the disturbance. Here the input is e.": zc.zinv(
-                    q.Kc * A, [1, loop - q.a], 1
+                "That is Gc*, whose input is r less the disturbance. Here the input is e.": (
+                    zc.zinv(q.Kc * A, [1, loop - q.a], 1)
                 ),
                 "The full model is a sample too late. It is the fast one times z^-N.": (
                     feedback(1, q.N + 2)
@@ -172,7 +200,9 @@ def _smith_law(fault: str = "") -> Callable[..., list[float]]:
                 "no slow": ahead + y_now,
                 "sign": ahead - y_now + y_model,
             }
-            u.append(pi.step(r_now - seen.get(fault, ahead + y_now - y_model)))
+            e = r_now - seen.get(fault, ahead + y_now - y_model)
+            summed = r_now - y_now if fault == "plain sum" else e
+            u.append(pi.step(summed) + Kc * (e - summed))
         return u[1:]
 
     return moves
@@ -217,6 +247,7 @@ def smith_moves(q: Given) -> Function:
         "Your fast model has lost b2.": "no b2",
         "The prediction needs the slow model too. Subtract it from y.": "no slow",
         "The correction is y - y_model. Yours has the other sign.": "sign",
+        "Your sum adds up r - y. It takes the same error as the proportional term.": "plain sum",
         "Kc multiplies the sum too.": "bracket",
         "Your sum holds only the newest error. Start it before the loop, and add to it.": "no sum",
     }
@@ -248,43 +279,68 @@ def load_outlook(q: Given) -> Parts:
     a = math.exp(-1 / q.tau_L)
     final = (q.now - a * q.before) / (1 - a)
 
-    def ahead(h: int) -> float:
-        return final + (q.now - final) * math.exp(-h / q.tau_L)
+    def ahead(h: int, end: float = final) -> float:
+        return end + (q.now - end) * math.exp(-h / q.tau_L)
 
     return Parts(
-        load=Number(
-            final / q.K_L,
-            {
-                "Part of the last value dies away in a sample. Multiply it by the pole.": (
-                    q.now - q.before
-                )
-                / (q.K_L * (1 - a)),
-                "That is where the disturbance will end up. The load path has a gain.": final,
-                "The disturbance is still rising, so it does not yet show the whole load.": (
-                    q.now / q.K_L
-                ),
-                "That is b_L times the load. Divide by b_L.": final * (1 - a),
-            },
+        load=distinct(
+            Number(
+                final / q.K_L,
+                {
+                    "Part of the last value dies away in a sample. Multiply it by the pole.": (
+                        (q.now - q.before) / (q.K_L * (1 - a))
+                    ),
+                    "That is where the disturbance will end up. The load path has a gain.": final,
+                    "The disturbance is still rising, so it does not yet show the whole load.": (
+                        q.now / q.K_L
+                    ),
+                    "b_L is K_L (1 - a_L). You divided by K_L alone.": final * (1 - a) / q.K_L,
+                    "That is the rise in one sample. Solve the load path's equation for d.": (
+                        q.now - q.before
+                    ),
+                    "That is b_L times the load. Divide by b_L.": final * (1 - a),
+                },
+            )
         ),
-        forecast=Number(
-            ahead(q.N + 1),
-            {
-                "That is N samples ahead. When does the present move first show in y?": ahead(q.N),
-                "That is a straight line. A lag's rise slows down as it goes.": (
-                    q.now + (q.N + 1) * (q.now - q.before)
-                ),
-                "That is the final value, which has not been reached by then.": final,
-                "That is one sample too far. The present move first shows after N + 1.": (
-                    ahead(q.N + 2)
-                ),
-                "That is one sample ahead. Step on, across the dead time.": ahead(1),
-                "That is the disturbance dying away with no load. The load stays on.": (
-                    q.now * a ** (q.N + 1)
-                ),
-                "That is the load's part alone. Add what is left of the present disturbance.": (
-                    final * (1 - a ** (q.N + 1))
-                ),
-            },
+        forecast=distinct(
+            Number(
+                ahead(q.N + 1),
+                {
+                    "That is N samples ahead. When does the present move first show in y?": (
+                        ahead(q.N)
+                    ),
+                    "That is a straight line. A lag's rise slows down as it goes.": (
+                        q.now + (q.N + 1) * (q.now - q.before)
+                    ),
+                    "That is the final value, which has not been reached by then.": final,
+                    "That is one sample too far. The present move first shows after N + 1.": (
+                        ahead(q.N + 2)
+                    ),
+                    "The load acts through b_L = K_L (1 - a_L). You left out K_L.": (
+                        ahead(q.N + 1, final / q.K_L)
+                    ),
+                    "That follows from a load estimated with now - before. "
+                    "Multiply `before` by a_L.": ahead(q.N + 1, (q.now - q.before) / (1 - a)),
+                    "That is the present disturbance. "
+                    "It is still rising, so run its equation forward.": q.now,
+                    "The load acts in every sample of the horizon. You added it only once.": (
+                        q.now * a ** (q.N + 1) + final * (1 - a)
+                    ),
+                    "Each sample's push dies away too. Use the geometric series S, and not h.": (
+                        ahead(q.N + 1, (q.N + 1) * (1 - a) * final / (1 - a ** (q.N + 1)))
+                    ),
+                    "The load acts through b_L. You multiplied d by S alone.": (
+                        ahead(q.N + 1, final / (q.K_L * (1 - a)))
+                    ),
+                    "That is one sample ahead. Step on, across the dead time.": ahead(1),
+                    "That is the disturbance dying away with no load. The load stays on.": (
+                        q.now * a ** (q.N + 1)
+                    ),
+                    "That is the load's part alone. Add what is left of the present disturbance.": (
+                        final * (1 - a ** (q.N + 1))
+                    ),
+                },
+            )
         ),
     )
 
@@ -313,17 +369,29 @@ def ramp_forecaster(q: Given) -> Transfer:
     return Transfer(
         forecaster(q.h, q.beta),
         {
-            "That is right with no filter. Pass the estimate of the load through F_L.": forecaster(
-                q.h, 0
+            "That is right with no filter. Pass the estimate of the load through F_L.": (
+                forecaster(q.h, 0)
             ),
-            "Only the estimate of the load is filtered, not the present disturbance.": zc.zinv(
-                (1 - q.beta) * add(np.ones(1), rise), [1, -q.beta], 1
+            "Only the estimate of the load is filtered, not the present disturbance.": (
+                zc.zinv((1 - q.beta) * add(np.ones(1), rise), [1, -q.beta], 1)
             ),
-            "The filter's gain must be 1, so it has 1 - β on top.": zc.zinv(
-                add(np.array([1, -q.beta]), rise), [1, -q.beta], 1
+            "The filter's gain must be 1, so it has 1 - β on top.": (
+                zc.zinv(add(np.array([1, -q.beta]), rise), [1, -q.beta], 1)
             ),
-            "That is the rise over the horizon. Add it to the present disturbance.": zc.zinv(
-                (1 - q.beta) * rise, [1, -q.beta], 1
+            "That is the rise over the horizon. Add it to the present disturbance.": (
+                zc.zinv((1 - q.beta) * rise, [1, -q.beta], 1)
+            ),
+            "The load is estimated from the rise in w, so F_L multiplies 1 - z⁻¹.": (
+                zc.zinv([1 + q.h * (1 - q.beta), -q.beta], [1, -q.beta], 1)
+            ),
+            "The rise is w[n] - w[n-1], and it is added. Yours has the other sign.": (
+                zc.zinv(add(np.array([1, -q.beta]), (q.beta - 1) * rise), [1, -q.beta], 1)
+            ),
+            "That takes the disturbance to stay where it is. A ramp goes on rising.": (
+                zc.zinv([1], [1], 1)
+            ),
+            "Multiply the rise by F_L. You divided by it.": (
+                zc.zinv(add(np.ones(1), np.convolve(rise, [1, -q.beta]) / (1 - q.beta)), [1], 1)
             ),
             "Your forecast is one sample short of the horizon.": forecaster(q.h - 1, q.beta),
             "Your forecast is one sample beyond the horizon.": forecaster(q.h + 1, q.beta),
@@ -368,6 +436,9 @@ def smith_tuning(q: Given) -> Design:
         wildest = max(runs, key=lambda run: run.overshoot)
         left = max(np.abs(1 - run.y[run.t >= 0.75 * run.t[-1]]).max() for run in runs)
         room = "There is room to tune it more tightly."
+        tight = "It is tuned too tightly: lower Kc."
+        if design["tau_i"] < 0.7 * q.tau:
+            tight = "It is tuned too tightly: tau_i is well below the time constant."
         if not 0.5 <= design["tau_i"] / q.tau <= 2:
             room = "Start from the lesson's rule for tau_i, and then adjust Kc."
         return [
@@ -383,7 +454,7 @@ def smith_tuning(q: Given) -> Design:
                 "worst overshoot (%)",
                 wildest.overshoot,
                 q.overshoot,
-                "One of the three loops overshoots too far. It is tuned too tightly.",
+                f"One of the three loops overshoots too far. {tight}",
             ),
             at_most(
                 "IAE with the right dead time",

@@ -116,6 +116,10 @@ def oven_gain(q: Given) -> Number:
             "Divide by the change in the power. It did not start from zero.": change / q.u[-1],
             "Use the change in temperature, not its final value.": (20 + q._K * q.u[-1]) / step,
             "Divide one change by the other, not the final values.": q._K + 20 / q.u[-1],
+            "The oven did not start at room temperature. Use the level before the step.": (
+                q._K * q.u[-1] / step
+            ),
+            "The lesson's step was 50 %. Read yours from the log.": change / 50,
             "That is upside down. The gain is output over input.": 1 / q._K,
             "That is the change in temperature. How much of it is due to each percent?": change,
             "The power is in percent. Do not turn it into a fraction.": 100 * q._K,
@@ -158,10 +162,13 @@ def two_point_fit(q: Given) -> Function:
         rising: bool = False,
         rows_early: int = 0,
         theta_from: float = 1,
+        from_zero: bool = False,
     ) -> Callable[..., list[float]]:
         def fit(t: np.ndarray, u: np.ndarray, y: np.ndarray) -> list[float]:
             change, start = y[-1] - y[0], t[np.argmax(u != u[0]) - rows_early] * after_step
             moved, whole = (y - y[0], change) if rising else (abs(y - y[0]), abs(change))
+            if from_zero:
+                moved, whole = y / y[-1], 1
             early, late = (t[np.argmax(moved >= p * whole)] - start for p in (0.283, 0.632))
             tau = factor * (late - early)
             return [change / (u[-1] - u[0] * by_change), tau, late - theta_from * tau]
@@ -175,15 +182,20 @@ def two_point_fit(q: Given) -> Function:
             "Measure the two times from the step, not from t = 0.": method(after_step=False),
             "Your step is one row early. Take the first row with the new u.": method(rows_early=1),
             "Divide by the change in u. It does not always start from 0.": method(by_change=False),
-            "The gain is the change in y over the change in u, not the final y.": lambda t, u, y: [
-                y[-1] / (u[-1] - u[0]),
-                *method()(t, u, y)[1:],
-            ],
+            "The gain is the change in y over the change in u, not the final y.": (
+                lambda t, u, y: [
+                    y[-1] / (u[-1] - u[0]),
+                    *method()(t, u, y)[1:],
+                ]
+            ),
             "The two points lie only two thirds of a time constant apart.": method(factor=1),
             "Your test for the two points fails when y falls. Compare fractions of the change.": (
                 method(rising=True)
             ),
-            "Your step is one row late. Take the first row with the new u.": method(rows_early=-1),
+            "Your dead time is one row short. "
+            "Take the first row with the new u, and the first rows at or past each point.": (
+                method(rows_early=-1)
+            ),
             "The later point is a whole time constant after the dead time ends.": (
                 method(theta_from=1 / 3)
             ),
@@ -193,6 +205,19 @@ def two_point_fit(q: Given) -> Function:
             ),
             "The gain may be negative. Keep the signs of both changes.": (
                 lambda t, u, y: np.abs(method()(t, u, y))
+            ),
+            "Your times are numbers of rows. Look up each row in t.": (
+                lambda t, u, y: method()(np.arange(len(t)), u, y)
+            ),
+            "The gain is the change in y over the change in u. Yours is not divided.": (
+                lambda t, u, y: [
+                    y[-1] - y[0],
+                    *method()(t, u, y)[1:],
+                ]
+            ),
+            "Subtract tau from the later time, and not from the earlier.": method(theta_from=5 / 3),
+            "The points are fractions of the change in y. Take y[0] off first.": (
+                method(from_zero=True)
             ),
             "The order is K, tau, theta.": lambda t, u, y: np.take(method()(t, u, y), [0, 2, 1]),
         },
@@ -216,15 +241,25 @@ def oven_model(q: Given) -> Design:
 
     def assess(m: dict[str, float]) -> list[Requirement]:
         gap = 100 * (m["K"] / q._K * step_response(t, m["tau"], m["theta"]) - truth)
-        why = "Leave out any wild reading, and fit all the others by least squares."
-        if abs(m["theta"] - STEP_AT - model["theta"]) < 10:
-            why = "Count the dead time from the step, and not from t = 0."
+        general = "Leave out any wild reading, and fit a first-order model to all the others."
+        if abs(m["tau"] / tau - 1) < 0.15 and abs(m["theta"] - theta) < 10:
+            general = "It is close, as a ruler's fit is. Use least squares, less the wild reading."
+        why = next(
+            (
+                words
+                for words, (its_tau, its_theta) in slips.items()
+                if abs(m["tau"] / its_tau - 1) < 0.05
+                and abs(m["theta"] - its_theta) < 0.25 * its_theta + 0.1
+            ),
+            general,
+        )
         return [
             at_most(
                 "error in the final value (%)",
                 100 * abs(m["K"] / q._K - 1),
                 1.5,
-                "The gain is out. It is in °C per percent. Is a wild reading in the fit?",
+                "The gain is out. It is in °C per percent. "
+                "Fit your own log, less any wild reading.",
             ),
             at_most(
                 "rms error (% of the change)",
@@ -235,12 +270,32 @@ def oven_model(q: Given) -> Design:
         ]
 
     model = _model(q)
+    tau, theta = model["tau"], model["theta"]
+    slips = {
+        "Count the dead time from the step, and not from t = 0.": (tau, theta + STEP_AT),
+        "Your tau is the time to 63 %. Take the dead time off it.": (tau + theta, theta),
+        "Your tau is counted from t = 0. Count it from the end of the dead time.": (
+            tau + theta + STEP_AT,
+            theta,
+        ),
+        "Your times are numbers of rows. Give them in seconds.": (
+            tau / LOG_EVERY,
+            theta / LOG_EVERY,
+        ),
+        "Your times are in minutes. Give them in seconds.": (tau / 60, theta / 60),
+        "tau and theta have changed places.": (theta, tau),
+        "Your model has no dead time, but the oven is slow to start.": (tau, 0),
+        "Your theta is only the wait before y moves. It must stand for the fast lag too.": (
+            tau,
+            q._delay,
+        ),
+    }
     return Design(
         model,
         assess,
         {
             "The gain is out": model | {"K": 1.1 * q._K},
-            "the timing is out": model | {"theta": model["theta"] + STEP_AT},
+            **{words: model | {"tau": a, "theta": b} for words, (a, b) in slips.items()},
         },
         within=MODEL_RANGES,
     )
@@ -267,7 +322,7 @@ def oven_sample_time(q: Given) -> Design:
         acts = 1 - (fit.theta / dt + 1e-9) % 1
         first = -math.expm1(-acts * dt / fit.tau)
         zero = (-math.expm1(-dt / fit.tau) - first) / first
-        why = "Look at the fraction of a sample in theta / dt."
+        why = f"The fraction of a sample in theta / dt is {1 - acts:.2f}. Make it small."
         if acts < 0.02:
             why = (
                 "Your theta / dt is only just below a whole number, which is the worst place to be."
@@ -319,21 +374,26 @@ def oven_pi(q: Given) -> Design:
     oven = _process(q)
 
     def assess(design: dict[str, float]) -> Findings:
+        if design["tau_i"] < 1:
+            raise ValueError("tau_i is a time in seconds, and not the integral gain Kc / tau_i.")
         pi = zc.PID(
             design["Kc"], design["tau_i"], dt=DT, limits=LIMITS, p_weight=design["p_weight"]
         )
         step, load = _trial(oven, pi, setpoint=q.rise), _trial(oven, pi, setpoint=0, load=LOAD)
         weight = design["p_weight"]
-        gentler = "Which setting acts on the set point alone?" if weight else "Lower Kc / tau_i."
+        gentler = "Lower p_weight, which leaves the load alone." if weight else "Lower Kc / tau_i."
         quicker = "Is the weight lower than it need be?" if weight < 1 else "Raise Kc."
+        # The integrator fixes the area under the error. Any IAE beyond that comes from swinging.
+        slow = "It swings, so lower Kc or lengthen tau_i."
+        if -LOAD * design["tau_i"] / design["Kc"] > q.iae_load:
+            slow = "The integral action is too weak: raise Kc / tau_i."
         return [
             stable(zc.zoh(oven, DT), pi, "Lower Kc, or lengthen tau_i."),
             at_most(
                 "IAE after the load (°C s)",
                 load.iae,
                 q.iae_load,
-                "The load is not removed well enough. If y creeps back, raise Kc / tau_i. "
-                "If it swings, lower it. The weight has no effect here.",
+                f"The load is not removed well enough. {slow} The weight has no effect here.",
             ),
             at_most(
                 "overshoot (%)",
@@ -355,11 +415,12 @@ def oven_pi(q: Given) -> Design:
         good,
         assess,
         {
-            "load is not removed": good | {"tau_i": 3 * good["tau_i"]},
+            "too weak": good | {"tau_i": 3 * good["tau_i"]},
+            "It swings": good | {"tau_i": 0.4 * good["tau_i"]},
             "too much overshoot": good | {"p_weight": 1},
             "too slowly": good | {"p_weight": 0},
         },
-        within={"Kc": (0.001, 1000), "tau_i": (1, 1e5), "p_weight": (0, 1)},
+        within={"Kc": (0.001, 1000), "tau_i": (0, 1e5), "p_weight": (0, 1)},
     )
 
 
@@ -385,26 +446,37 @@ def oven_imc(q: Given) -> Design:
         imc = zc.IMC(HG, math.exp(-DT / m["lam"]), limits=LIMITS)
         runs = [_trial(oven, imc, setpoint=q.rise) for oven in ovens]
         worst = max(runs, key=lambda run: run.overshoot)
+        longer = "Lengthen lam." + " It is a time in seconds, and not α." * (m["lam"] < 1)
         why = "The design is more cautious than it need be."
         if any(run.uk.max() >= LIMITS[1] for run in runs):
             why = "Its first move is cut off by the limit, and IMC does not replace that."
         return [
             *(
-                stable(zc.zoh(oven, DT), imc, "On one oven, it trusts its model far too much.")
+                stable(
+                    zc.zoh(oven, DT),
+                    imc,
+                    f"On one oven, it trusts its model far too much. {longer}",
+                )
                 for oven in ovens
             ),
             at_most(
                 "worst overshoot (%)",
                 worst.overshoot,
                 15,
-                "One oven overshoots too far: the design trusts its model too much.",
+                f"One oven overshoots too far: the design trusts its model too much. {longer}",
+            ),
+            at_most(
+                "worst overshoot after a step of 1 °C (%)",
+                max(_trial(oven, imc, setpoint=1).overshoot for oven in ovens),
+                40,
+                "A small step overshoots far too much. On the large one, the limit on the power "
+                f"cuts off the first move and hides that. {longer}",
             ),
             at_least(
                 "least gain margin",
                 min(zc.margins(imc, zc.zoh(oven, DT)).gain for oven in ovens),
-                2,
-                "On one oven the gain margin is too small, though this step may not show it. "
-                "Lengthen lam.",
+                1.5,
+                f"One oven is close to instability, though the steps may not show it. {longer}",
             ),
             at_most(
                 "worst IAE (°C s)",
@@ -457,15 +529,19 @@ def safe_moves(q: Given) -> Function:
 
     def firmware(fault: str) -> Callable[..., list[float]]:
         def moves(readings: list[float], r: float, Kc: float, tau_i: float, dt: float) -> Any:
-            made, term, off = [], 0.0, False
+            made: list[float] = []
+            term, off = 0.0, False
             Ki = {"no dt": Kc / tau_i, "no Kc": dt / tau_i}.get(fault, Kc * dt / tau_i)
             for y in readings:
-                good = 0 <= y <= 130 if fault == "ends" else 0 < y < 130
+                tests = {"ends": 0 <= y <= 130, "hot only": y < 130, "cold only": y > 0}
+                good = tests.get(fault, 0 < y < 130)
+                if math.isnan(y) and fault == "nan":
+                    return made + [100.0] * (len(readings) - len(made))
                 off = (off and fault != "restarts") or not good
                 if off:
-                    if fault == "stops":
+                    made += [0.0] * (fault != "stops")
+                    if fault.startswith("stops"):
                         break
-                    made.append(0.0)
                     continue
                 e = y - r if fault == "sign" else r - y
                 wanted = Kc * e + term + Ki * e * (fault != "old term")
@@ -473,6 +549,8 @@ def safe_moves(q: Given) -> Function:
                 kept = {"winds": True, "top only": wanted <= 100}
                 if kept.get(fault, (wanted - power) * e <= 0):
                     term += Ki * e
+                elif fault == "resets":
+                    term = 0.0
                 made.append(wanted if fault == "no clip" else power)
             return made
 
@@ -484,6 +562,12 @@ def safe_moves(q: Given) -> Function:
         "Your power comes back on after a fault. It must stay off.": "restarts",
         "A reading of exactly 0 or 130 is a fault too.": "ends",
         "After a fault, go on returning 0: one power for each reading.": "stops",
+        "You leave the loop at a fault. Return 0 for every later reading too.": "stops after",
+        "A nan reading gets past your test, and gives full power. Any comparison with nan is "
+        "False, so test `not 0 < y < 130`.": "nan",
+        "At a limit, the integral term keeps its old value. You set it to zero.": "resets",
+        "A reading of 0 or less is a fault too.": "hot only",
+        "A reading of 130 or more is a fault too.": "cold only",
         "The power uses the new integral term, with this sample's error in it.": "old term",
         "Each sample adds Kc dt / tau_i times the error. You left out dt.": "no dt",
         "Each sample adds Kc dt / tau_i times the error. You left out Kc.": "no Kc",
