@@ -1,0 +1,1 @@
+"""The Python that the website adds to the course's own, to run its demos in a browser."""
