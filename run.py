@@ -47,10 +47,10 @@ def link_in_ascii() -> None:
             link.write_text(os.path.relpath(ROOT, link.parent) + "\n", encoding="ascii")
 
 
-def set_up(extras: str) -> None:
+def set_up(extra: str) -> None:
     """Make .venv and install the course, unless that is done for this folder and these files.
 
-    With ``extras`` the install is a maintainer's, in which edits take effect at once. It stays so.
+    With an ``extra`` it is a maintainer's install, in which edits take effect at once. It stays so.
     """
     import tomllib  # here, so that an old Python reaches the message in main
 
@@ -58,7 +58,8 @@ def set_up(extras: str) -> None:
     folders = project["tool"]["hatch"]["build"]["targets"]["wheel"]["only-include"]
     stamp = VENV / "installed.txt"  # written last, so an interrupted install has none
     done = stamp.read_text() if stamp.exists() else ""
-    extras = extras or "".join(done.partition("[")[1:])
+    names = {*done.partition("[")[2].rstrip("]").split(","), extra} - {""}
+    extras = f"[{','.join(sorted(names))}]" if names else ""
     wanted = fingerprint(bool(extras), folders) + extras
     works = bool(done) and run(PYTHON, "-c", "", quiet=True) == 0
     if works and done == wanted:
@@ -83,13 +84,16 @@ def set_up(extras: str) -> None:
 
 
 def main(arguments: "list[str]") -> int:  # quoted, so that an old Python reaches the message
-    """Further arguments go to JupyterLab, or to pytest."""
+    """Further arguments go to JupyterLab, to pytest, or after ``site`` to the website's build."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"The course needs Python 3.11 or newer. This is {sys.version.split()[0]}.")
     if arguments[:1] == ["test"]:
-        set_up("[dev]")
+        set_up("dev")
         print("Running the tests ...", flush=True)
         return run(PYTHON, "-m", "pytest", "-n", "auto", *arguments[1:])
+    if arguments[:1] == ["site"]:
+        set_up("site")
+        return run(PYTHON, ROOT / "site/build.py", *arguments[1:])
     set_up("")
     return run(PYTHON, "-m", "zcourse", "lab", ROOT / "my-course", *arguments)
 

@@ -11,7 +11,19 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy loads; the matrices are tiny
 
-from website import ROOT, BuildError, book, demos, downloads, hosting, pages, pdf, runtime, serving, write
+from website import (
+    ROOT,
+    BuildError,
+    book,
+    demos,
+    downloads,
+    hosting,
+    pages,
+    pdf,
+    runtime,
+    serving,
+    write,
+)
 
 STAMP = ".nojekyll"  # GitHub then serves the files as they are. It also marks a folder as a build
 

@@ -120,6 +120,13 @@ def test_run_py_adds_the_test_tools_and_passes_failure_on(script):
     assert script.ran == ["venv", "pip", "zcourse", "pip", "pytest", "zcourse", "pytest"]
 
 
+def test_run_py_adds_the_websites_tools_and_keeps_the_others(script):
+    for words in (["test"], ["site"], ["test"], ["site", "--build"]):
+        script.main(words)
+    assert script.installs == [("-e", ".[dev]"), ("-e", ".[dev,site]")]
+    assert script.last[1:] == (script.ROOT / "site/build.py", "--build")
+
+
 def test_run_py_starts_an_interrupted_install_afresh(script):
     script.failing = {"pip"}
     with pytest.raises(SystemExit, match="Run this again"):

@@ -58,7 +58,9 @@ def body(page: Page, formulas: Formulas, out: Path) -> str:
         alt = escape(pictures.alt_text(cell.source, before))
         tag = f'<img src="{top}{name}" {size} loading="lazy" alt="{alt}">'
         if found.is_still and not demo_of(cell):
-            tag += "<figcaption>This is a still picture. Its sliders need the notebook.</figcaption>"
+            tag += (
+                "<figcaption>This is a still picture. Its sliders need the notebook.</figcaption>"
+            )
         return tag
 
     def shown(output: NotebookNode, cell: NotebookNode) -> str:
@@ -71,7 +73,9 @@ def body(page: Page, formulas: Formulas, out: Path) -> str:
         if "text/html" in data:
             return f'<div class="output">{data["text/html"]}</div>'
         if unknown := set(data) - {"text/plain"}:
-            raise BuildError(f"{page.address}: the website cannot show an output of {min(unknown)}.")
+            raise BuildError(
+                f"{page.address}: the website cannot show an output of {min(unknown)}."
+            )
         return f'<pre class="output">{escape(printed(output))}</pre>'
 
     for cell in page.cells:

@@ -25,6 +25,7 @@ def _string(text: str) -> str:
 
 def _displayed(tex: str) -> str:
     """Typst breaks no displayed formula, so its parts are set as a line of text."""
+    tex = tex.removeprefix(r"\displaystyle")
     parts = [rf"$\displaystyle {' '.join(part.split())}{{}}$" for part in side_by_side(tex)]
     return "`#formula[`{=typst}" + "`][`{=typst}".join(parts) + "`]/**/`{=typst}"
 

@@ -23,7 +23,9 @@ UNUSED = re.compile(r"/(tests|f2py|include|lib/pkgconfig|_examples)/|\.(pyi|a|px
 
 def _files(results: dict[str, bytes]) -> Iterator[tuple[str, bytes]]:
     with zipfile.ZipFile(downloads.numpy_wheel()) as wheel:
-        yield from ((name, wheel.read(name)) for name in wheel.namelist() if not UNUSED.search(name))
+        yield from (
+            (name, wheel.read(name)) for name in wheel.namelist() if not UNUSED.search(name)
+        )
     folders = [course.PACKAGE, SITE / "in_browser"]
     for library in LIBRARIES:
         spec = importlib.util.find_spec(library)
