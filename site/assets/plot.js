@@ -144,7 +144,8 @@ export class Plot {
       context.scale(2, 2);
       if (look.fill) this.pen.draw(context, [1, 25, 25, 1], [3, 3, 13, 13], look);
       else this.pen.draw(context, [0, 26], [8, 8], { ...look, marker: "none" });
-      this.pen.draw(context, [13], [8], { ...look, linestyle: "none" });
+      const markersize = Math.min(9, look.markersize ?? this.pen.usual.markersize);
+      this.pen.draw(context, [13], [8], { ...look, linestyle: "none", markersize });
       return make("span", {}, sample, label(text));
     }));
     const [x, y] = this.panel.axes.map((axis) => axis.label);

@@ -4,6 +4,7 @@
 #set text(size: 10.5pt, lang: "en", region: "gb")
 #set table(stroke: (x: none, y: 0.4pt + luma(190)))
 #show table: set align(left)
+#show math.equation: it => { show "|": math.class.with("normal"); it }
 #show figure: set block(breakable: true)
 #show heading: set block(above: 1.5em, below: 0.9em)
 #show heading.where(level: 1): it => pagebreak(weak: true) + text(size: 20pt, it)
@@ -17,7 +18,7 @@
 #let formula(..parts) = block(width: 100%, above: 1em, below: 1em, {
   set par(leading: 1em)
   set text(top-edge: "bounds", bottom-edge: "bounds")
-  align(center, parts.pos().join(h(2em, weak: true) + sym.zws))
+  align(center, parts.pos().map(part => $display(#part)$).join(h(2em, weak: true) + sym.zws))
 })
 
 #align(center + horizon)[

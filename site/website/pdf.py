@@ -23,10 +23,15 @@ def _string(text: str) -> str:
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
+def _inline(tex: str) -> str:
+    """Pandoc would put spaces inside the bars of an absolute value."""
+    tex = tex.replace(r"\lvert", r"\left|").replace(r"\rvert", r"\right|")
+    return f"${' '.join(tex.split())}{{}}$"
+
+
 def _displayed(tex: str) -> str:
     """Typst breaks no displayed formula, so its parts are set as a line of text."""
-    tex = tex.removeprefix(r"\displaystyle")
-    parts = [rf"$\displaystyle {' '.join(part.split())}{{}}$" for part in side_by_side(tex)]
+    parts = [_inline(part) for part in side_by_side(tex)]
     return "`#formula[`{=typst}" + "`][`{=typst}".join(parts) + "`]/**/`{=typst}"
 
 
@@ -36,7 +41,7 @@ def _text(source: str) -> str:
     def maths(found: re.Match[str]) -> str:
         if found["shown"]:
             return _displayed(re.sub(r"\n> ", "\n", found["shown"]))
-        return f"${found['inline'].strip()}$" if found["inline"] else found[0]
+        return _inline(found["inline"]) if found["inline"] else found[0]
 
     text = CODE_OR_MATHS.sub(maths, source)
     text = re.sub(r"\[([^][]*)\]\((?!https?:)[^()\s]*\.(ipynb|md)[^()\s]*\)", r"\1", text)
