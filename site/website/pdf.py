@@ -24,8 +24,6 @@ def _string(text: str) -> str:
 
 
 def _inline(tex: str) -> str:
-    """Pandoc would put spaces inside the bars of an absolute value."""
-    tex = tex.replace(r"\lvert", r"\left|").replace(r"\rvert", r"\right|")
     return f"${' '.join(tex.split())}{{}}$"
 
 
