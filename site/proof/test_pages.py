@@ -12,7 +12,9 @@ from website import NPM, ROOT, pages
 
 ADDRESSES = [page.address for page in pages.listed(solutions=False)] + ["search.html"]
 AXE = """async () => {
-    const found = await axe.run({ exclude: ['.katex'] }, { resultTypes: ['violations'] });
+    // KaTeX's markup is most of a page, and would be most of the time.
+    for (const formula of document.querySelectorAll('.katex')) formula.textContent = 'x';
+    const found = await axe.run({ resultTypes: ['violations'] });
     return found.violations.filter(v => ['serious', 'critical'].includes(v.impact))
         .map(v => `${v.id}: ${v.nodes[0].html.slice(0, 150)} ${v.nodes[0].failureSummary}`);
 }"""

@@ -5,6 +5,7 @@
 #set table(stroke: (x: none, y: 0.4pt + luma(190)))
 #show table: set align(left)
 #show math.equation: it => { show "|": math.class.with("normal"); it }
+#set math.mat(column-gap: 0.9em)
 #show figure: set block(breakable: true)
 #show heading: set block(above: 1.5em, below: 0.9em)
 #show heading.where(level: 1): it => pagebreak(weak: true) + text(size: 20pt, it)

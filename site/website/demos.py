@@ -6,8 +6,10 @@ import inspect
 import itertools
 import json
 import pickle
+import re
 from concurrent.futures import ProcessPoolExecutor
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
@@ -24,6 +26,8 @@ from . import CACHE, SITE, BuildError, backdrops, write
 
 Data = dict[str, Any]
 MAX_COMBINATIONS = 64
+# Marking, the answers, and what else no demo needs.
+LEFT_OUT = re.compile(rf"zcourse/(cli|grading|lecturer|lessons/\w+/({course.ANSWERS}|diagrams))\b")
 
 
 def lessons() -> dict[str, int]:
@@ -134,11 +138,15 @@ def capture(name: str) -> tuple[str, bytes]:
     return json.dumps(whole, default=float, allow_nan=False), pickle.dumps(used) if used else b""
 
 
+def _left_out(path: Path) -> bool:
+    return bool(LEFT_OUT.match(path.relative_to(course.PACKAGE.parent).as_posix()))
+
+
 def _fingerprint(name: str) -> str:
     """Of all the code that a demo can depend on."""
     own = course.LESSONS / f"lesson{lessons()[name]:02d}"
-    paths = [*course.PACKAGE.rglob("*.py"), *SITE.glob("in_browser/frames.py")]
-    paths += [SITE / "website/demos.py", SITE / "website/backdrops.py"]
+    paths = [path for path in course.PACKAGE.rglob("*.py") if not _left_out(path)]
+    paths += [SITE / f"{n}.py" for n in ("in_browser/frames", "website/demos", "website/backdrops")]
     digest = hashlib.sha256()
     for path in sorted(p for p in paths if p.parent.parent != course.LESSONS or p.parent == own):
         digest.update(path.read_bytes())

@@ -16,8 +16,6 @@ from zcourse import course
 from . import CACHE, NPM, SITE, demos, downloads, write
 
 LIBRARIES = ["control", "cycler", "lazy_loader", "tclab"]
-# Marking, the answers, and what else no demo needs.
-LEFT_OUT = re.compile(rf"zcourse/(cli|grading|lecturer|lessons/\w+/({course.ANSWERS}|diagrams))\b")
 UNUSED = re.compile(r"/(tests|f2py|include|lib/pkgconfig|_examples)/|\.(pyi|a|pxd)$")
 
 
@@ -37,7 +35,7 @@ def _files(results: dict[str, bytes]) -> Iterator[tuple[str, bytes]]:
     for folder in folders:
         for path in sorted([*folder.rglob("*.py"), *folder.glob("__init__.pyi")]):
             name = path.relative_to(folder.parent).as_posix()
-            if not LEFT_OUT.match(name) and "/tests/" not in name:
+            if not demos.LEFT_OUT.match(name) and "/tests/" not in name:
                 yield name, path.read_bytes()
     yield from ((f"in_browser/{name}.pickle", kept) for name, kept in results.items() if kept)
 
