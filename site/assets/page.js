@@ -17,6 +17,10 @@ document.querySelector("#theme-button").onclick = () => {
 };
 
 const watcher = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    const fewColumns = target.querySelector("tr")?.cells.length <= 3 && !target.closest(".output");
+    if (fewColumns && target.scrollWidth > target.clientWidth) requestAnimationFrame(() => target.classList.add("stacked"));
+  }
   const wide = entries.map(({ target }) => target.scrollWidth > target.clientWidth);
   entries.forEach(({ target }, i) => (wide[i] ? (target.tabIndex = 0) : target.removeAttribute("tabindex")));
 });

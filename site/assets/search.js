@@ -9,8 +9,8 @@ document.querySelector("main input").value = query;
 function excerpt(text, terms) {
   const [at, term] = terms.map((t) => [text.toLowerCase().indexOf(t), t]).find(([i]) => i >= 0) ?? [0, ""];
   const end = at + term.length;
-  return make("p", {}, at > 70 ? "… " : "", text.slice(Math.max(0, at - 70), at),
-    make("mark", {}, text.slice(at, end)), text.slice(end, end + 130), " …");
+  return make("p", {}, at > 70 ? "… " : "", text.slice(at > 70 ? text.indexOf(" ", at - 70) + 1 : 0, at),
+    make("mark", {}, text.slice(at, end)), text.slice(end, end + 130).replace(/ \S*$/, ""), " …");
 }
 
 if (query) {

@@ -66,6 +66,12 @@ def test_page(reader, address):
     assert reader.faults == []
 
 
+def test_a_formula_that_does_not_fit_is_noticed(page):
+    page.set_viewport_size({"width": 200, "height": 800})
+    visit(page, "notebooks/11_dahlin_and_vogel_edgar.html")
+    assert page.evaluate(TOO_WIDE)
+
+
 def test_every_link_leads_somewhere():
     assert {p.relative_to(BUILT).as_posix() for p in BUILT.rglob("*.html")} == set(ADDRESSES)
     for path in (BUILT / address for address in ADDRESSES):

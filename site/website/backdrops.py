@@ -80,7 +80,9 @@ def _shapes(ax: Axes, artist: Any) -> list[Data]:
         look |= {"linewidth": artist.get_linewidth(), "linestyle": artist.get_linestyle()}
         # Curved edges become polygons on a large scale, where that is exact enough.
         path, large = artist.get_path(), 1000 if artist.get_path().codes is not None else 1
-        outlines = type(path)(path.vertices * large, path.codes).to_polygons(closed_only=False)
+        outlines = type(path)(np.multiply(path.vertices, large), path.codes).to_polygons(
+            closed_only=False
+        )
         transform = artist.get_transform()
         return [_placed(ax, np.divide(o, large), transform) | {"look": look} for o in outlines]
     if isinstance(artist, LineCollection | PolyCollection):

@@ -112,7 +112,7 @@ def capture(name: str) -> tuple[str, bytes]:
             text = base64.b64encode(np.asarray(array, "<f4").tobytes()).decode()
         return arrays.setdefault(text, len(arrays))
 
-    panels, presets = frames.panels_of(demo.canvas.mosaic), []
+    panels, presets = frames.panels_of(demo.canvas.mosaic), list[Data]()
     for label, values in [("Reset", {}), *demo.presets.items()]:
         for key, value in (demo.start | dict(values)).items():
             demo.controls[key].value = value

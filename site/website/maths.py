@@ -74,4 +74,5 @@ class Formulas:
 
 def plain(tex: str) -> str:
     """TeX without its dollars, braces and backslashes."""
-    return " ".join(re.sub(r"\\displaystyle|\\[,;!]|[\\{}]", " ", tex).replace("$", "").split())
+    layout = r"\\(displaystyle|boxed|math\w+|text|left|right|q?quad|(begin|end)\{\w+\}|[,;!])"
+    return " ".join(re.sub(rf"{layout}|[\\{{}}&]", " ", tex).replace("$", "").split())

@@ -24,6 +24,8 @@ def _string(text: str) -> str:
 
 
 def _inline(tex: str) -> str:
+    """Pandoc rounds two of TeX's spaces to whole ems, so they are swapped for others."""
+    tex = re.sub(r"\\.", lambda word: {r"\;": r"\:", r"\!": ""}.get(word[0], word[0]), tex)
     return f"${' '.join(tex.split())}{{}}$"
 
 

@@ -22,6 +22,8 @@ from .maths import plain
 # Calls whose text arguments, and keywords whose values, end up as words in a picture.
 WRITERS = {"Panel", "block", "region", "set_title", "set_xlabel", "set_ylabel", "xlabel", "ylabel"}
 KEYWORDS = {"label", "title", "xlabel", "ylabel"}
+# A formula and a link's words are kept. Tags and the marks of Markdown go.
+MARKUP = re.compile(r"(\$\$?[^$]+\$\$?)|\[([^][]*)\]\(.*?\)|</?\w+>|[*`#]")
 
 
 class Picture(NamedTuple):
@@ -57,7 +59,7 @@ def _drawer(tree: ast.Module) -> tuple[str, Any]:
                     return "Block diagram", drawings()[which]
                 case "zc.demos", _, _:
                     return "Demo", getattr(zc.demos, name)
-                case "zc", _, _:
+                case "zc", _, _ if inspect.signature(getattr(zc, name)).return_annotation:
                     return "Plot", getattr(zc, name)
     return "Plot", None
 
@@ -79,7 +81,7 @@ def alt_text(code: str, before: str) -> str:
     if kind != "Plot":
         trees.append(_tree(inspect.getsource(drawer)))
     labels = "; ".join(dict.fromkeys(label for tree in trees for label in _labels(tree)))
-    prose = re.sub(r"\]\(.*?\)|</?\w+>|[*`#\[]", "", before).strip().split("\n\n")[-1]
+    prose = MARKUP.sub(lambda found: found[1] or found[2] or "", before).strip().split("\n\n")[-1]
     sentences = re.split(r"(?<=[.?!]) (?=[A-Z])", plain(prose))
     lead = " ".join(sentences[-1 if len(sentences[-1]) > 80 else -2 :])
     opening = summary if summary.startswith(kind) else f"{kind}. {summary}".strip()
