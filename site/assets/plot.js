@@ -42,6 +42,7 @@ export class Plot {
     let [width, height] = [this.size[0] - left - MARGIN.right, this.size[1] - MARGIN.top - MARGIN.bottom];
     if (this.panel.equal) {
       const shape = Math.abs((view[0][1] - view[0][0]) / (view[1][1] - view[1][0]));
+      this.element.style.setProperty("--tall", `${Math.ceil(width / shape) + MARGIN.top + MARGIN.bottom}px`);
       [width, height] = [Math.min(width, height * shape), Math.min(height, width / shape)];
     }
     const bottom = this.size[1] - MARGIN.bottom;
@@ -69,7 +70,7 @@ export class Plot {
     const context = this.canvas.getContext("2d");
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     context.clearRect(0, 0, ...this.size);
-    const marks = [ticks(this.panel.axes[0], shown.view[0], Math.max(3, this.box[2] / 48)), this.yTicks];
+    const marks = [ticks(this.panel.axes[0], shown.view[0], Math.max(3, Math.min(10, this.box[2] / 48))), this.yTicks];
     const drawAll = (curves, fade) => curves.forEach((c) => this.pen.draw(context, ...this.pixels(c), c.look, fade));
     const shapes = this.panel.backdrop.filter((shape) => !("text" in shape));
 

@@ -147,9 +147,9 @@ def linear_sum_assignment(cost_matrix: ArrayLike) -> tuple[Array, Array]:
 
 @stands_in("optimize")
 def lsq_linear(
-    A: Array, b: Array, bounds: Any, method: str = "trf", tol: float = 1e-10, max_iter: Any = None
+    A: Array, b: Array, bounds: Any, method: str = "trf", tol: float = 1e-10, *, max_iter: int = 0
 ) -> SimpleNamespace:
-    """Least squares within bounds. It frees one bound at a time, so the answer is exact."""
+    """Least squares within bounds. Each pass lowers the cost, so it ends without max_iter."""
     if method != "bvls":
         raise NotImplementedError('In the browser, lsq_linear needs method="bvls".')
     n = A.shape[1]

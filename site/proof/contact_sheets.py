@@ -11,14 +11,15 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
 import visiting
 from PIL import Image
-from website import demos
+from website import demos, pages, pictures
 
-ROWS, HEIGHT = 4, 480
+ROWS, HEIGHT = 5, 460
 
 
 def main(folder, *names):
     names = names or list(demos.lessons())
-    rows = {name: [demos.unpainted(name).image.value] for name in names}
+    cells = {pages.demo_of(cell): cell for page in pages.listed(False) for cell in page.cells}
+    rows = {name: [pictures.picture(cells[name].outputs[-1]).png] for name in names}
     with visiting.served() as (address, _), visiting.chromium() as browser:
         for size in (visiting.DESK, visiting.PHONE | {"height": 1500}):
             for theme in ("light", "dark"):

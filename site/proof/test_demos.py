@@ -40,24 +40,42 @@ def shown(page):
     return json.loads(page.locator(".demo").first.evaluate(SHOWN))
 
 
+def readout(demo, nudge=0.0):
+    """The words that Jupyter shows, with each slider moved by ``nudge`` of its value."""
+    values = {k: v * (1 + nudge) if isinstance(v, float) else v for k, v in demo.values.items()}
+    for panel in demo.canvas.axes:
+        panel.curves.clear()
+    html = BeautifulSoup(_as_html(demo.draw(**values) or {}), "html.parser")
+    return [part.text for part in html.select("dt, dd")]
+
+
+def close(numbers, right, tolerance):
+    numbers, right = numbers.clip(-1e38, 1e38), right.clip(-1e38, 1e38)
+    slack = tolerance * np.nanmax(abs(right), initial=1e-3)
+    return numbers.shape == right.shape and np.allclose(numbers, right, 0, slack, equal_nan=True)
+
+
 def agrees(found, demo, tolerance):
     """Each curve may differ by ``tolerance`` times its own size."""
-    mosaic = demo.canvas.mosaic
-    panels = list(dict.fromkeys(row[i] for i in range(len(mosaic[0])) for row in mosaic))
-    for panel in panels:
-        panel.curves.clear()
-    readout = BeautifulSoup(_as_html(demo.draw(**demo.values) or {}), "html.parser")
-    where = f"at {demo.values}"
+    where, words = f"at {demo.values}", readout(demo)
     assert "No picture" not in found["status"], where
-    assert found["readout"] == [part.text for part in readout.select("dt, dd")], where
+    mosaic = demo.canvas.mosaic
+    panels = dict.fromkeys(row[i] for i in range(len(mosaic[0])) for row in mosaic)
     for curves, panel in zip(found["panels"], panels, strict=True):
         for (label, *texts), curve in zip(curves, panel.curves, strict=True):
             assert label == curve.label, where
-            for text, right in zip(texts, (curve.x, curve.y)):
-                numbers = np.array(text.split(), float).clip(-1e38, 1e38)
-                right = right.clip(-1e38, 1e38)
-                slack = tolerance * np.nanmax(abs(right), initial=1e-3)
-                np.testing.assert_allclose(numbers, right, 0, slack, err_msg=f"{label} {where}")
+            x, y = (np.array(text.split(), float) for text in texts)
+            if close(x, curve.x, tolerance) and close(y, curve.y, tolerance):
+                continue
+            # Rounding scatters a fourfold root by 1e-4, but hardly moves its polynomial.
+            marks = dict(curve.look).get("linestyle") == "none"
+            assert marks and demo.canvas.axes[panel].get_aspect() == 1, f"{label} {where}"
+            ours, right = np.poly(x + 1j * y), np.poly(curve.x + 1j * curve.y)
+            assert close(ours, right, tolerance), f"{label} {where}"
+    if found["readout"] != words:  # a tie, such as 68.75 to one place, can go either way
+        either = zip(words, readout(demo, 1e-10), readout(demo, -1e-10), strict=True)
+        for text, allowed in zip(found["readout"], either, strict=True):
+            assert text in allowed, where
 
 
 def random_setting(demo, rng):

@@ -24,7 +24,7 @@ def bounded(rng):
     n = rng.integers(1, 12)
     A, low = rng.normal(size=(n + rng.integers(3), n)), rng.normal(size=n)
     high = np.where(rng.random(n) < 0.2, np.inf, low + rng.uniform(0.1, 3, n))
-    return A, rng.normal(size=len(A)) * 3, (low, high), "bvls", 1e-13, 1000
+    return A, rng.normal(size=len(A)) * 3, (low, high), "bvls", 1e-13
 
 
 def signal(rng):
@@ -43,7 +43,10 @@ CASES = {
     "scipy.signal.tf2ss": lambda rng: (polynomial(rng, 1, 3), polynomial(rng, 3)),
     "scipy.special.exprel": lambda rng: (np.r_[0, polynomial(rng) * 10 ** rng.uniform(-18, 2)],),
 }
-OPTIONS = {"scipy.linalg.matrix_balance": {"permute": False, "separate": True}}
+OPTIONS = {
+    "scipy.linalg.matrix_balance": {"permute": False, "separate": True},
+    "scipy.optimize.lsq_linear": {"max_iter": 1000},
+}
 
 
 def arrays(result):
