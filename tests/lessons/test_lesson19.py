@@ -138,3 +138,11 @@ def test_the_pd_designs_that_pass_are_one_region():
         shares = [delayed_pd.check("sample-1", {"Kp": Kp, "Kd": Kd}).share for Kd in gains]
         passed = np.flatnonzero(np.equal(shares, 1))
         assert set(np.diff(passed)) == ({1} if Kp == q.stiffness else set())
+
+
+def test_a_pole_that_rounding_puts_exactly_at_one_is_marginal():
+    poles = np.exp(signal.buttap(6)[1] * 2 * np.pi * 19 / 1000)
+    assert np.round(np.poly(poles).real * 2**13).sum() == 0
+    demo = zc.demos.bits_and_poles()
+    demo.jump({"bits": 13, "cutoff": 19, "order": 6})
+    assert demo.shown["one equation: largest pole"] == "1.000 (marginal)"

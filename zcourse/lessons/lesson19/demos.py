@@ -12,6 +12,7 @@ from zcourse.live.controls import slider, toggle
 from zcourse.live.figure import LiveFigure, Readout
 from zcourse.live.panel import Panel
 from zcourse.numerics.checks import Array
+from zcourse.numerics.roots import roots
 from zcourse.views.readouts import largest_pole
 from zcourse.views.style import GREY, unit_circle
 
@@ -59,7 +60,7 @@ def bits_and_poles() -> LiveFigure:
             signal = step
             for a in stored:
                 signal = _filtered(a, signal)
-            moved = np.concatenate([np.roots(a) for a in stored]).astype(complex)
+            moved = np.concatenate([roots(a) for a in stored])
             steps.line(time, np.clip(signal, -10, 10), name, color=color)
             plane.poles(moved, color=color, markersize=6)
             at_one = np.prod([a.sum() for a in stored])
