@@ -121,7 +121,7 @@ def test_run_py_adds_the_test_tools_and_passes_failure_on(script):
 
 
 def test_run_py_adds_the_websites_tools_and_keeps_the_others(script):
-    for words in (["test"], ["site"], ["test"], ["site", "--build"]):
+    for words in (["test"], ["site", "11"], ["test"], ["site", "--build"]):
         script.main(words)
     assert script.installs == [("-e", ".[dev]"), ("-e", ".[dev,site]")]
     assert script.last[1:] == (script.ROOT / "site/build.py", "--build")
