@@ -151,8 +151,17 @@ def test_feedback_gives_the_diagnosis_and_names_nobody_else(batch):
     page = Page(batch.out / "feedback" / "sample-3.html")
     for words in ("7.5 of 10", "Your mug cools to 0 °C.", "ended Python"):
         assert words in page.text
-    assert "svg" in page.tags and page.links == []
+    assert page.links == []
+    assert "svg" not in page.tags, "A plot would show a private question's right values."
     assert "Sample É" not in Page(batch.out / "feedback" / "sample-1.html").text
+
+
+def test_feedback_on_a_stock_question_plots_the_answer_beside_its_target(notebook, tmp_path):
+    work = notebook(course.notebook("exercises", 11))
+    work.swap("dahlin_controller = ...", "dahlin_controller = zc.zinv([1], [1, -1], q2.dt)")
+    (tmp_path / "work.ipynb").write_bytes(bytes(work))
+    assert grade(tmp_path / "work.ipynb", "--out", tmp_path / "out").exit_code == 0
+    assert "svg" in Page(tmp_path / "out/feedback/sample-1.html").tags
 
 
 def test_the_report_ranks_questions_and_mistakes(batch):
