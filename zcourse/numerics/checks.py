@@ -32,6 +32,8 @@ def warn(message: str) -> None:
 
 def number(value: Any, name: str) -> float:
     """Return ``value`` as a finite float."""
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, bool | np.bool_ | str | bytes | complex) or np.ndim(value) != 0:
         raise TypeError(f"{name} must be one real number, but it is {value!r:.60}.")
     try:

@@ -53,7 +53,8 @@ class Driver:
         self.track: Callable[[float], None] | None = None
         self.controller = controller
         step: Callable[..., float]
-        if controller is None or isinstance(controller, ct.LTI | int | float | np.number):
+        is_filter = controller is None or isinstance(controller, ct.LTI | int | float | np.number)
+        if is_filter:
             step = as_filter(0.0 if controller is None else controller, "The controller", dt)
         elif isinstance(controller, type):
             raise TypeError(
@@ -72,9 +73,11 @@ class Driver:
                 "The controller must be a gain, a discrete transfer function, a function "
                 f"f(r, y) or an object with .step(r, y), but it is {controller!r:.60}."
             )
-        self.adds_feedforward = "feedforward" in inspect.signature(step).parameters
+        self.adds_feedforward = (
+            not is_filter and "feedforward" in inspect.signature(step).parameters
+        )
         self.cost = getattr(getattr(step, "__self__", None), "_cost", 0)  # terms in one step
-        on_error = takes_error(step, _name_of(controller), dt)
+        on_error = is_filter or takes_error(step, _name_of(controller), dt)
         self.step: Callable[..., float] = partial(_on_error, step) if on_error else step
 
 

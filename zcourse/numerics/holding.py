@@ -1,7 +1,9 @@
 """The exact motion of a process while its input is held."""
 
 import math
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Protocol
 
 import control as ct
 import numpy as np
@@ -10,9 +12,11 @@ from scipy.linalg import expm, matrix_balance
 from . import checks
 from .checks import Array, Complex
 from .polynomials import delayed, leading_zeros, pad
-from .roots import check_degree
+from .roots import check_degree, plain_roots
 
 MAX_ORDER = 100
+
+Coefficients = tuple[float, ...]
 
 
 class Continuous(Protocol):
@@ -33,7 +37,8 @@ def in_samples(time: float, dt: float) -> tuple[int, float]:
     return math.floor(ratio), ratio - math.floor(ratio)
 
 
-class Held(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Held:
     """The exact motion of a process whose input is held for each step. With N = ``delay``::
 
     x[i+1] = Phi x[i] + new u[i-N] + old u[i-N-1]
@@ -58,8 +63,14 @@ def hold(process: Continuous, dt: float, points: int = 1) -> Held:
             f"The dead time is {process.delay / dt:.3g} samples, and the limit is "
             f"{checks.MAX_DELAY_SAMPLES:,}. Use a longer dt, and the same time unit for both."
         )
-    # Time is counted in samples, which keeps the matrices well scaled at any dt.
     num, den = process.G.num_array[0, 0], process.G.den_array[0, 0]
+    return _held(tuple(num.tolist()), tuple(den.tolist()), process.delay, dt, points)
+
+
+@lru_cache(maxsize=32)  # a sweep or a slider mostly leaves the process alone
+def _held(top: Coefficients, bottom: Coefficients, theta: float, dt: float, points: int) -> Held:
+    # Time is counted in samples, which keeps the matrices well scaled at any dt.
+    num, den = np.array(top), np.array(bottom)
     _check_order(den)
     n = len(den) - 1
     scale = dt ** np.arange(n + 1) / den[0]
@@ -70,7 +81,7 @@ def hold(process: Continuous, dt: float, points: int = 1) -> Held:
     M, (units, _) = matrix_balance(M, permute=False, separate=True)
     C = (b - b[0] * a)[:0:-1] * units[:n] / units[n]
 
-    delay, fraction = in_samples(process.delay, dt / points)
+    delay, fraction = in_samples(theta, dt / points)
     with np.errstate(over="ignore", invalid="ignore"):
         rest = expm(M * (1 - fraction) / points)
         start = expm(M * fraction / points) if fraction else np.eye(n + 1)
@@ -108,7 +119,7 @@ def hold_in_z(b: Array, a: Array) -> Held:
 
 def pulse_polynomials(process: Continuous, held: Held, dt: float) -> tuple[Array, Array, Complex]:
     """Return B and A of HG without its whole samples of dead time, and the roots of A."""
-    poles = np.exp(np.roots(process.G.den_array[0, 0]) * dt)
+    poles = np.exp(plain_roots(process.G.den_array[0, 0]) * dt)
     A = np.atleast_1d(np.poly(poles).real)
     # B = A * HG, and the series of HG is the response to one pulse.
     pulse = [0.0 if held.late else held.D, held.C @ held.new + (held.D if held.late else 0.0)]

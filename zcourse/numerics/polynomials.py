@@ -73,13 +73,15 @@ def _not_causal(missing: int) -> ValueError:
 
 def leading_zeros(p: Array) -> int:
     """Count the samples of delay at the front of a polynomial that is not all zeros."""
-    return int(np.flatnonzero(p)[0])
+    return int(p.nonzero()[0][0])
 
 
 def trim(p: ArrayLike) -> Array:
     """Drop the trailing zeros, which mean nothing in powers of z^-1."""
     p = np.asarray(p, dtype=float)
-    used = np.flatnonzero(p)
+    if p.size and p[-1]:
+        return p
+    used = p.nonzero()[0]
     return p[: used[-1] + 1] if used.size else p[:1]
 
 

@@ -1,6 +1,7 @@
 """Roots of polynomials, with those that rounding has moved off z = 1 and z = -1 put back."""
 
 from collections import Counter
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +24,9 @@ def check_degree(degree: int) -> None:
 def split_unit_roots(p: Array) -> tuple[Array, list[float]]:
     """Divide out every root at 1 or -1. Return what is left, and the roots that were removed."""
     found: list[float] = []
+    even, odd = p[::2].sum(), p[1::2].sum()
+    if abs(abs(even) - abs(odd)) > 2 * ROUNDING * np.abs(p).sum():  # the usual case: there are none
+        return p, found
     for root in (1.0, -1.0):
         signs = root ** np.arange(len(p))
         count, p = integrators(p * signs, ROUNDING)
@@ -33,7 +37,14 @@ def split_unit_roots(p: Array) -> tuple[Array, list[float]]:
 def plain_roots(p: Array) -> Complex:
     """Return the roots of p[0] x^n + ... + p[n], where p[0] is not zero unless n is."""
     check_degree(len(p) - 1)
-    return (np.roots(p) if len(p) > 2 else -p[1:] / p[:1]).astype(complex)
+    return (
+        _eigenvalues(tuple(p.tolist())).copy() if len(p) > 2 else (-p[1:] / p[:1]).astype(complex)
+    )
+
+
+@lru_cache(maxsize=64)  # every design asks again for those of the same process
+def _eigenvalues(p: tuple[float, ...]) -> Complex:
+    return np.roots(p).astype(complex)
 
 
 def roots(p: Array) -> Complex:

@@ -1,5 +1,6 @@
 """The continuous side of a loop, as matrices that carry it across one whole sample."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import block_diag
 
 from .checks import Array, in_z
-from .holding import hold, hold_in_z
+from .holding import Held, hold, hold_in_z
 from .polynomials import coefficients
 
 
@@ -29,7 +30,12 @@ class Lifted(NamedTuple):
 
 def lift(process: Any, dt: float, m: int) -> Lifted:
     """Chain m exact fine steps into one sample. A process in z has only the one step."""
-    held = hold_in_z(*coefficients(process)) if in_z(process) else hold(process, dt, m)
+    if in_z(process):
+        return _chained(hold_in_z(*coefficients(process)), m)
+    return (_remembered if m <= 100 else _chained)(hold(process, dt, m), m)
+
+
+def _chained(held: Held, m: int) -> Lifted:
     powers = np.stack([np.eye(len(held.Phi)), held.Phi])
     while len(powers) <= m:
         powers = np.concatenate([powers, powers[1:] @ powers[-1]])
@@ -45,6 +51,9 @@ def lift(process: Any, dt: float, m: int) -> Lifted:
     pulse = np.concatenate([np.zeros(m - 1), own[:1], own[1:] + spill[:-1]])
     D = np.column_stack([spill, sliding_window_view(pulse, m)[:, ::-1]])
     return Lifted(powers[m], Gamma, held.C @ powers[:m], D, held.delay)
+
+
+_remembered = lru_cache(maxsize=32)(_chained)  # hold gives the same object for the same process
 
 
 class Stepper:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import control as ct
@@ -89,7 +90,13 @@ def _model(q: Given) -> dict[str, float]:
 
 def _fit(q: Given) -> Fit:
     """The model that a student finds, from the log less its wild row."""
-    return zc.fit_fopdt(zc.StepTest(*(column[q.y != WILD] for column in (q.t, q.u, q.y))))
+    return _fitted(*(tuple(column[q.y != WILD]) for column in (q.t, q.u, q.y)))
+
+
+@lru_cache(maxsize=64)
+def _fitted(*columns: tuple[float, ...]) -> Fit:
+    t, u, y = map(np.array, columns)
+    return zc.fit_fopdt(zc.StepTest(t, u, y), u0=u[0])
 
 
 def _rise(q: Given) -> int:
