@@ -60,8 +60,10 @@ def draw_runs(top: Axes, bottom: Axes, runs: Mapping[str, Run]) -> None:
     top.plot(
         longest.tk, longest.rk, "--", color=GREY, lw=1.2, drawstyle="steps-post", label="set point"
     )
+    only = all(run.samples_only for run in runs.values())
     for i, (name, run) in enumerate(runs.items()):
         label = plain(name or "output") + (" (diverged)" if run.diverged else "")
+        label += " (samples only)" * (run.samples_only and not only)
         if run.samples_only:  # the thin dotted line only leads the eye
             dot = "o" if len(run.tk) <= MAX_DOTS else "."
             top.plot(run.tk, run.yk, f"{dot}:", lw=0.8, color=f"C{i}", label=label)
@@ -70,7 +72,6 @@ def draw_runs(top: Axes, bottom: Axes, runs: Mapping[str, Run]) -> None:
         if len(run.tk) <= MAX_DOTS and not run.samples_only:
             top.plot(run.tk, run.yk, "o", color=f"C{i}", label=None if name else "samples")
         bottom.plot(np.r_[0, run.tk], np.r_[0, run.uk], color=f"C{i}", drawstyle="steps-post")
-    only = any(run.samples_only for run in runs.values())
     top.set_ylabel("output y" + "\n(samples only)" * only)
     bottom.set_ylabel("held input u")
     legend(top, columns=4 if max(len(str(name)) for name in runs) < 17 else 3)
