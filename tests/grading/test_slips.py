@@ -82,6 +82,7 @@ def test_altered_values_that_raise_print_or_never_end_do_no_harm(capsys):
 def test_the_slowest_stock_questions_try_every_slip(lesson, name):
     """So what they say cannot depend on where the work was cut off."""
     answer, probe = stock(lesson)[name].posed("sample-1")
+    answer.next_step = ""  # with one, an unnamed mistake is no longer called vague
     assert answer.judge(np.add(answer.right, 987.654321) ** 3, probe).vague
     assert answer.setting.budget.steps > 0
 
