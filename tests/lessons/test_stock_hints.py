@@ -13,7 +13,7 @@ from zcourse.grading.hints import Shown, sections
 from zcourse.grading.questions import stock, stock_lessons
 
 IDS = ["", *(f"sample-{i}" for i in range(20))]
-QUESTIONS = [q for lesson in stock_lessons() for q in stock(lesson).values() if q.hints]
+QUESTIONS = [q for lesson in stock_lessons() for q in stock(lesson).values()]
 each_question = pytest.mark.parametrize(
     "question", QUESTIONS, ids=lambda q: f"lesson{q.lesson:02d}-{q.name}"
 )
